@@ -1,0 +1,59 @@
+"""Population viability analysis from counts.
+
+>>> import pvakit
+>>> bears = pvakit.datasets.load("yellowstone_grizzly")
+>>> print(pvakit.diffusion.fit(bears).risk(threshold=10, horizon=100))
+0.096852 (1.0699e-05, 0.9898), 95% wz interval
+Caution: Rises tend to be followed by falls, ...
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError
+
+if TYPE_CHECKING:
+    from . import bounds, canonical, datasets, diffusion, iucn, percentiles, plots, reports, widgets
+    from .estimate import Estimate, Risk
+    from .reading import read_populations, read_series
+    from .series import CountSeries
+
+__version__ = "0.1.0"
+__all__ = [
+    "CountSeries",
+    "Estimate",
+    "InputError",
+    "Risk",
+    "bounds",
+    "canonical",
+    "datasets",
+    "diffusion",
+    "iucn",
+    "percentiles",
+    "plots",
+    "read_populations",
+    "read_series",
+    "reports",
+    "widgets",
+]
+
+_HOMES = {
+    "CountSeries": "series",
+    "Estimate": "estimate",
+    "Risk": "estimate",
+    "read_populations": "reading",
+    "read_series": "reading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import each part on first use, so that ``import pvakit`` stays quick."""
+    if name in _HOMES:
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    if name in __all__:
+        return import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

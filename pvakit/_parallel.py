@@ -1,0 +1,107 @@
+"""Running work on several cores, with results that do not depend on how many.
+
+Kernels release the GIL and run on ordinary threads. Unlike numba's own thread pools, these are
+safe inside any executor that a user brings: threads, forked processes or Dask workers.
+"""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numba
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_inside_task = threading.local()
+
+
+def kernel(function: Function) -> Function:
+    """Compile with numba, cache on disk, and divide by zero as NumPy does."""
+    return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+
+
+def vector_kernel(function: Function) -> Function:
+    """A kernel whose loops run in vector lanes. It may fuse a multiplication with an addition."""
+    return numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})(function)
+
+
+def thread_count() -> int:
+    """Every core, unless NUMBA_NUM_THREADS or ``numba.set_num_threads`` asks for fewer."""
+    return 1 if getattr(_inside_task, "active", False) else numba.get_num_threads()
+
+
+def progress_bar(total: int, label: str, show: bool | None = None) -> Any:
+    """A bar on standard error. By default it appears only once a run has lasted two seconds."""
+    from tqdm import tqdm
+
+    nested = getattr(_inside_task, "active", False)
+    return tqdm(
+        total=total,
+        desc=label,
+        disable=show is False or (show is None and nested),
+        delay=0 if show else 2,
+        mininterval=0.1 if sys.stderr.isatty() else 2,
+        leave=False,
+        file=sys.stderr,
+    )
+
+
+def _as_task(function: Callable[[Item], Answer], item: Item) -> Answer:
+    """The cores are busy already, so a task starts no threads and no bars of its own."""
+    before, _inside_task.active = getattr(_inside_task, "active", False), True
+    try:
+        return function(item)
+    finally:
+        _inside_task.active = before
+
+
+def _in_order(
+    function: Callable[[Item], Answer], items: Sequence[Item], executor: Executor | None
+) -> Iterator[Answer]:
+    threads = min(len(items), thread_count()) if len(items) > 1 else 1
+    if executor is None and threads == 1:
+        yield from (
+            function(item) if len(items) == 1 else _as_task(function, item) for item in items
+        )
+        return
+    pool = executor or ThreadPoolExecutor(threads)
+    futures = []
+    try:
+        for item in items:
+            futures.append(pool.submit(_as_task, function, item))
+        for future in futures:
+            yield future.result()
+    except BaseException:
+        for future in futures:
+            future.cancel()
+        raise
+    finally:
+        if executor is None:
+            pool.shutdown()
+
+
+def map_in_order(
+    function: Callable[[Item], Answer],
+    items: Sequence[Item],
+    *,
+    executor: Executor | None = None,
+    label: str = "",
+    progress: bool | None = None,
+) -> list[Answer]:
+    """Apply ``function`` to each item, on threads or on ``executor``. A label adds a bar."""
+    if not label:
+        return list(_in_order(function, items, executor))
+    answers = []
+    with progress_bar(len(items), label, progress) as bar:
+        for answer in _in_order(function, items, executor):
+            answers.append(answer)
+            bar.update()
+    return answers
+
+
+def slices(length: int, size: int) -> list[slice]:
+    return [slice(start, min(start + size, length)) for start in range(0, length, size)]

@@ -1,0 +1,128 @@
+"""Random numbers for the compiled simulators.
+
+Each replicate has a *lane*: its own xoshiro256++ generator (Blackman and Vigna's algorithm),
+seeded from NumPy. A replicate's numbers therefore depend on the seed and on its position alone,
+never on how replicates are grouped into blocks or spread over threads.
+
+A block of lanes is an array of shape (4, lanes). The loops over lanes have no branch and no
+library call, so that the compiler runs several lanes in each vector instruction. That is why the
+Box-Muller transform has its own logarithm, sine and cosine: power series good to about 1e-15.
+With 52 bits in each uniform, normal deviates reach 8.5 standard deviations.
+"""
+
+import math
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _checks, _parallel
+from ._checks import Floats, Seed
+from ._parallel import vector_kernel
+
+Lanes: TypeAlias = NDArray[np.uint64]
+
+BLOCK = 256  # lanes stepped side by side; a block's working arrays fit the fastest cache
+
+_BITS_OF_ONE = np.uint64(0x3FF0000000000000)
+_BITS_OF_ROOT_HALF = np.uint64(0x3FE6A09E667F3BCD)
+_BITS_OF_2_TO_52 = np.uint64(0x4330000000000000)
+_MANTISSA = np.uint64(2**52 - 1)
+_ATANH_SERIES = tuple(1 / (2 * k + 1) for k in reversed(range(10)))
+_SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(8)))
+_COSINE_SERIES = tuple((-1) ** k / math.factorial(2 * k) for k in reversed(range(9)))
+
+
+def seed_lanes(seed: Seed, replicates: int) -> Lanes:
+    """One generator state for each replicate. More replicates leave the first ones as they were."""
+    return _checks.generator(seed).integers(1, 2**64, size=(replicates, 4), dtype=np.uint64).T
+
+
+def for_each_block(
+    work: Callable[[Lanes, slice], None],
+    lanes: Lanes,
+    label: str = "",
+    progress: bool | None = False,
+) -> None:
+    """Call ``work(copy of a block's lanes, its replicates)`` for every block, on threads."""
+
+    def run(rows: slice) -> None:
+        work(np.array(lanes[:, rows], order="C"), rows)
+
+    blocks = _parallel.slices(lanes.shape[1], BLOCK)
+    _parallel.map_in_order(run, blocks, label=label, progress=progress)
+
+
+@vector_kernel
+def _rotate(bits: np.uint64, places: int) -> np.uint64:
+    return (bits << np.uint64(places)) | (bits >> np.uint64(64 - places))
+
+
+@vector_kernel
+def fill_uniforms(lanes: Lanes, out: Floats) -> None:
+    """Advance every lane, and put a uniform number from [0, 1) in ``out`` for each."""
+    first, second, third, fourth = lanes[0], lanes[1], lanes[2], lanes[3]
+    for lane in range(len(out)):
+        a, b, c, d = first[lane], second[lane], third[lane], fourth[lane]
+        bits = _rotate(a + d, 23) + a
+        c ^= a
+        d ^= b
+        first[lane], second[lane] = a ^ d, b ^ c
+        third[lane], fourth[lane] = c ^ (b << np.uint64(17)), _rotate(d, 45)
+        out[lane] = np.uint64((bits >> np.uint64(12)) | _BITS_OF_ONE).view(np.float64) - 1.0
+
+
+@vector_kernel
+def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    total = 0.0
+    for index in range(len(coefficients)):
+        total = total * x + coefficients[index]
+    return total
+
+
+@vector_kernel
+def _log(x: float) -> float:
+    """Write x as m * 2**e with m near 1; then ln m = 2 atanh((m - 1) / (m + 1))."""
+    bits = np.float64(x).view(np.uint64) + (_BITS_OF_ONE - _BITS_OF_ROOT_HALF)
+    biased = np.uint64((bits >> np.uint64(52)) | _BITS_OF_2_TO_52).view(np.float64)
+    mantissa = np.uint64((bits & _MANTISSA) + _BITS_OF_ROOT_HALF).view(np.float64)
+    ratio = (mantissa - 1.0) / (mantissa + 1.0)
+    exponent = biased - (2.0**52 + 1023.0)
+    return exponent * math.log(2.0) + 2.0 * ratio * _polynomial(_ATANH_SERIES, ratio * ratio)
+
+
+@vector_kernel
+def fill_normals(lanes: Lanes, first: Floats, second: Floats) -> None:
+    """Give every lane two independent standard normal deviates, by Box-Muller."""
+    fill_uniforms(lanes, first)
+    fill_uniforms(lanes, second)
+    for lane in range(len(first)):
+        first[lane] = math.sqrt(-2.0 * _log(1.0 - first[lane]))
+    for lane in range(len(first)):
+        # The series are summed at a quarter of the angle, which is then doubled twice.
+        quarter = (second[lane] - 0.5) * (math.pi / 2)
+        sine = quarter * _polynomial(_SINE_SERIES, quarter * quarter)
+        cosine = _polynomial(_COSINE_SERIES, quarter * quarter)
+        sine, cosine = 2.0 * sine * cosine, 1.0 - 2.0 * sine * sine
+        radius = first[lane]
+        first[lane] = radius * (1.0 - 2.0 * sine * sine)
+        second[lane] = radius * (2.0 * sine * cosine)
+
+
+@vector_kernel
+def _fill_rows(lanes: Lanes, out: Floats) -> None:
+    pair = np.empty((2, out.shape[0]))
+    for column in range(out.shape[1]):
+        if column % 2 == 0:
+            fill_normals(lanes, pair[0], pair[1])
+        for lane in range(out.shape[0]):
+            out[lane, column] = pair[column % 2, lane]
+
+
+def normals(seed: Seed, replicates: int, length: int) -> Floats:
+    """The deviates that a simulator meets with this seed, as a (replicates, length) array."""
+    _checks.array_size(replicates, length)
+    out = np.empty((replicates, length))
+    for_each_block(lambda lanes, rows: _fill_rows(lanes, out[rows]), seed_lanes(seed, replicates))
+    return out

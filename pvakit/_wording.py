@@ -1,0 +1,64 @@
+"""Numbers and lists as people read them."""
+
+import math
+from collections.abc import Iterable
+
+
+def number(value: float, digits: int = 5) -> str:
+    if math.isinf(value):
+        return "unbounded"
+    rounded = float(f"{value:.{digits}g}")
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(rounded) < 1e12 else f"{value:,.{digits}g}"
+
+
+def exact(value: float) -> str:
+    """A user's own number, such as a year, with no digit lost and no separator added."""
+    return f"{value:.12g}"
+
+
+def from_log(log_value: float, digits: int = 5) -> str:
+    """``exp(log_value)``, even where that is too small or too large for a float."""
+    if abs(log_value) < 700 or math.isinf(log_value):
+        return number(math.exp(log_value), digits)
+    exponent, rest = divmod(log_value / math.log(10), 1)
+    mantissa = round(10**rest, digits - 1)
+    if mantissa >= 10:
+        mantissa, exponent = 1, exponent + 1
+    return f"{mantissa:.{digits}g}e{exponent:+.0f}"
+
+
+def log_from_logit(logit: float) -> float:
+    return min(logit, 0.0) - math.log1p(math.exp(-abs(logit)))
+
+
+def probability(logit: float, digits: int = 5) -> str:
+    """A probability that is never rounded to 0 or 1: ``1e-400`` and ``1 - 1e-30`` stay so."""
+    if logit > (digits - 1) * math.log(10) and math.isfinite(logit):
+        return f"1 - {from_log(log_from_logit(-logit), digits)}"
+    return from_log(log_from_logit(logit), digits)
+
+
+def percent(chance: float) -> str:
+    """A probability for a sentence, with the far tails put into words."""
+    if chance < 0.0001:
+        return "less than 0.01%"
+    if chance > 0.9999:
+        return "more than 99.99%"
+    smaller = 100 * min(chance, 1 - chance)
+    return f"{100 * chance:.{0 if smaller >= 10 else 1 if smaller >= 1 else 2}f}%"
+
+
+def level(value: float) -> str:
+    return f"{100 * value:.6g}%"
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """``a, b and c``, cut short after ``most`` items."""
+    words = [exact(item) if isinstance(item, float) else str(item) for item in items]
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1:,} more"]
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,7 @@
+"""The one error that pvakit raises for input it cannot use."""
+
+__all__ = ["InputError"]
+
+
+class InputError(ValueError):
+    """The data or an argument cannot be used. The message gives the cause and the remedy."""

@@ -1,0 +1,165 @@
+"""Estimates with their intervals, and the way every result presents itself."""
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Self
+
+from . import _html, _wording
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Estimate", "Risk"]
+
+
+class Result:
+    """Gives a result its printed summary, its notebook table and ``to_frame()``.
+
+    A subclass supplies ``_rows``, and may supply ``_title``, ``notes`` and ``cautions``.
+    """
+
+    def _title(self) -> str:
+        return ""
+
+    def _rows(self) -> "dict[str, Estimate | float | str]":
+        raise NotImplementedError
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the result as a pandas table."""
+        import pandas as pd
+
+        columns = ["value", "lower", "upper", "level", "method"]
+        rows = {
+            name: {key: getattr(item, key) for key in columns}
+            if isinstance(item, Estimate)
+            else {"value": item}
+            for name, item in self._rows().items()
+        }
+        frame = pd.DataFrame(list(rows.values()), index=list(rows), columns=columns)
+        return frame.rename_axis("quantity")
+
+    def _cells(self) -> list[tuple[str, str, str]]:
+        """Each row as text: its name, its value and its interval."""
+        return [
+            (name, item._texts()[0], item._interval_text())
+            if isinstance(item, Estimate)
+            else (name, item if isinstance(item, str) else _wording.number(item), "")
+            for name, item in self._rows().items()
+        ]
+
+    def _remarks(self) -> list[str]:
+        return [f"Note: {note}" for note in getattr(self, "notes", ())] + [
+            f"Caution: {caution}" for caution in getattr(self, "cautions", ())
+        ]
+
+    def __repr__(self) -> str:
+        cells = self._cells()
+        width = max(len(name) for name, _, _ in cells)
+        lines = [f"  {name:{width}}  {value} {limits}".rstrip() for name, value, limits in cells]
+        return "\n".join([self._title(), *lines, *self._remarks()])
+
+    def _table(self) -> str:
+        cells = self._cells()
+        used = 3 if any(limits for _, _, limits in cells) else 2
+        header = ["quantity", "value", "interval"][:used]
+        return _html.table(header, [row[:used] for row in cells], self._title())
+
+    def _repr_html_(self) -> str:
+        return (
+            self._table()
+            + _html.bullets(getattr(self, "notes", ()))
+            + _html.cautions(getattr(self, "cautions", ()))
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate(Result):
+    """A best estimate with its confidence interval.
+
+    Attributes
+    ----------
+    value, lower, upper : float
+        The estimate and its limits. An infinite limit means that the data set none.
+    level : float
+        The nominal confidence level.
+    method : str
+        How the interval was made.
+    cautions : tuple of str
+        Reasons to distrust the figures.
+
+    Examples
+    --------
+    >>> Estimate(0.02, -0.01, 0.05, level=0.95, method="t")
+    0.02 (-0.01, 0.05), 95% t interval
+    """
+
+    value: float
+    lower: float
+    upper: float
+    level: float = 0.95
+    method: str = ""
+    cautions: tuple[str, ...] = ()
+
+    def _texts(self) -> list[str]:
+        return [_wording.number(end) for end in (self.value, self.lower, self.upper)]
+
+    def _interval_text(self) -> str:
+        _, lower, upper = self._texts()
+        kind = " ".join(filter(None, [_wording.level(self.level), self.method, "interval"]))
+        return f"({lower}, {upper}), {kind}"
+
+    def _rows(self) -> "dict[str, Estimate | float | str]":
+        return {type(self).__name__.lower(): self}
+
+    def __repr__(self) -> str:
+        return "\n".join([f"{self._texts()[0]} {self._interval_text()}", *self._remarks()])
+
+
+@dataclass(frozen=True, repr=False)
+class Risk(Estimate):
+    """An :class:`Estimate` of a probability that keeps both far tails.
+
+    A float cannot tell 1e-400 from 0, or 1 - 1e-30 from 1. The printed form and the logarithms
+    can.
+
+    Attributes
+    ----------
+    logits : tuple of float
+        ``ln(p / (1 - p))`` for the value, the lower limit and the upper limit.
+    """
+
+    logits: tuple[float, float, float] = field(kw_only=True)
+
+    @classmethod
+    def _from_logits(
+        cls,
+        logits: tuple[float, float, float],
+        level: float,
+        method: str,
+        cautions: tuple[str, ...] = (),
+    ) -> Self:
+        value, lower, upper = (math.exp(_wording.log_from_logit(logit)) for logit in logits)
+        return cls(value, lower, upper, level, method, cautions, logits=logits)
+
+    @property
+    def log_value(self) -> float:
+        """The natural logarithm of the risk."""
+        return _wording.log_from_logit(self.logits[0])
+
+    @property
+    def log_lower(self) -> float:
+        """The natural logarithm of the lower limit."""
+        return _wording.log_from_logit(self.logits[1])
+
+    @property
+    def log_upper(self) -> float:
+        """The natural logarithm of the upper limit."""
+        return _wording.log_from_logit(self.logits[2])
+
+    @property
+    def log_survival(self) -> float:
+        """The natural logarithm of one minus the risk."""
+        return _wording.log_from_logit(-self.logits[0])
+
+    def _texts(self) -> list[str]:
+        return [_wording.probability(logit) for logit in self.logits]

@@ -1,0 +1,170 @@
+"""One population's counts through time."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _checks, _wording
+from ._checks import Floats
+from .errors import InputError
+from .estimate import Estimate, Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["CountSeries"]
+
+
+def _column(name: str, values: Iterable[Any]) -> Floats:
+    kind = getattr(getattr(values, "dtype", None), "kind", "")
+    if kind in ("M", "m"):
+        raise InputError(
+            f"{name} holds dates. Give years as numbers, or pass the table to read_series, "
+            "which converts dates."
+        )
+    try:
+        if hasattr(values, "to_numpy"):
+            values = values.to_numpy(dtype=float, na_value=np.nan)
+        elif isinstance(values, np.ma.MaskedArray):
+            values = values.astype(float).filled(np.nan)
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{name} must be numbers ({error}). Write a missing count as NaN or None."
+        ) from None
+    if array.ndim != 1:
+        raise InputError(f"{name} must be one list of numbers, but its shape is {array.shape}.")
+    return array
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CountSeries(Result):
+    """Counts of one population, in time order.
+
+    Parameters
+    ----------
+    times, counts : lists, arrays or pandas columns
+        NaN or None is a missing count. Zero is a count, and never means missing.
+    name : str
+        Shown in summaries, figures and reports.
+    notes : tuple of str
+        How the counts were read, and anything since done to them. Reports repeat these.
+    source : mapping
+        The ``file`` that the counts came from and its ``sha256`` checksum, where known.
+
+    Examples
+    --------
+    >>> series = CountSeries([2001, 2002, 2003, 2005], [40, None, 31, 35], name="Terns")
+    >>> series.observed().times.tolist()
+    [2001.0, 2003.0, 2005.0]
+    """
+
+    times: Floats
+    counts: Floats
+    name: str = "population"
+    _: KW_ONLY
+    notes: tuple[str, ...] = ()
+    source: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        times, counts = _column("times", self.times), _column("counts", self.counts)
+        notes = tuple(self.notes)
+        if len(times) != len(counts):
+            raise InputError(
+                f"There are {len(times)} times but {len(counts)} counts. Give one count for each "
+                "time, with NaN where it is missing."
+            )
+        if not np.isfinite(times).all():
+            position = np.flatnonzero(~np.isfinite(times))[0] + 1
+            raise InputError(f"Time number {position} is missing. Give it, or remove that count.")
+        if (times[1:] <= times[:-1]).any():
+            order = np.argsort(times, kind="stable")
+            times, counts = times[order], counts[order]
+            notes += ("The counts were put in time order.",)
+            if (repeated := times[1:][times[1:] == times[:-1]]).size:
+                raise InputError(
+                    f"There is more than one count for {_wording.listing(np.unique(repeated))}. "
+                    "Keep one count for each time, or separate the populations."
+                )
+        if (bad := (counts < 0) | np.isinf(counts)).any():
+            raise InputError(
+                f"The count for {_wording.exact(times[bad][0])} is "
+                f"{_wording.exact(counts[bad][0])}, but a count cannot be negative or infinite. "
+                "Correct it, or leave it empty if it is missing."
+            )
+        times.flags.writeable = counts.flags.writeable = False
+        checked = {"times": times, "counts": counts, "name": str(self.name), "notes": notes}
+        for attribute, value in checked.items():
+            object.__setattr__(self, attribute, value)
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def observed(self) -> "CountSeries":
+        """Return the series without its missing counts."""
+        seen = ~np.isnan(self.counts)
+        if seen.all():
+            return self
+        return replace(self, times=self.times[seen], counts=self.counts[seen])
+
+    def between(self, start: float | None = None, end: float | None = None) -> "CountSeries":
+        """Return the counts from ``start`` to ``end``, both included."""
+        first = -math.inf if start is None else _checks.number("start", start)
+        last = math.inf if end is None else _checks.number("end", end)
+        kept = (self.times >= first) & (self.times <= last)
+        if kept.all():
+            return self
+        if not kept.any():
+            raise InputError(
+                f"No count lies between start and end: the series covers {self._span()}. "
+                "Widen the period."
+            )
+        note = f"Times outside the period asked for were left out: {self._list(~kept)}."
+        return replace(
+            self, times=self.times[kept], counts=self.counts[kept], notes=(*self.notes, note)
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a pandas table with the columns ``time`` and ``count``."""
+        import pandas as pd
+
+        return pd.DataFrame({"time": self.times, "count": self.counts})
+
+    def _list(self, chosen: Any) -> str:
+        return _wording.listing(self.times[chosen])
+
+    def _span(self) -> str:
+        if not len(self):
+            return "no time"
+        return f"{_wording.exact(self.times[0])} to {_wording.exact(self.times[-1])}"
+
+    def _title(self) -> str:
+        return self.name
+
+    def _rows(self) -> dict[str, Estimate | float | str]:
+        seen = self.observed()
+        rows: dict[str, Estimate | float | str] = {"period": self._span(), "counts": len(seen)}
+        if len(seen) < len(self):
+            rows["missing"] = self._list(np.isnan(self.counts))
+        if len(seen):
+            rows |= {"first count": seen.counts[0], "last count": seen.counts[-1]}
+        return rows
+
+
+def observed_counts(series: object, at_least: int, purpose: str) -> CountSeries:
+    """Check a model's input, and return it without its missing counts."""
+    if not isinstance(series, CountSeries):
+        raise InputError(
+            f"Expected a CountSeries, but got {type(series).__name__}. Make one with "
+            "pvakit.CountSeries(times, counts) or pvakit.read_series(file_or_table)."
+        )
+    seen = series.observed()
+    if len(seen) < at_least:
+        raise InputError(
+            f"The series has {_wording.counted(len(seen), 'usable count')}, but {purpose} needs "
+            f"at least {at_least}. Add counts from more years."
+        )
+    return seen
