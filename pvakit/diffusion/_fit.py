@@ -1,0 +1,374 @@
+"""Fitting the drift-Wiener model, and the questions that a fit answers."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from .. import _checks, _wording
+from .._checks import Floats, Seed
+from ..errors import InputError
+from ..estimate import Estimate, Result, Risk
+from ..series import CountSeries, observed_counts
+from . import _variances
+from ._curves import RiskCurve
+from ._formulas import standard_units
+from ._inputs import log_distance, without_zeros
+from ._limits import BOOTSTRAP_REPLICATES, METHODS, limit_logits
+from ._tails import logit_risks
+
+ESTIMATORS = {"mle": 3, "oear": 3, "state-space": 5}  # and the fewest counts that each needs
+
+
+def _limits_of(draws: Floats, level: float) -> list[float]:
+    tail = (1 - level) / 2
+    return np.quantile(draws, [tail, 1 - tail], method="inverted_cdf").tolist()
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit(Result):
+    """A fitted drift-Wiener model, as :func:`fit` returns it.
+
+    Attributes
+    ----------
+    series : CountSeries
+        The counts that were used.
+    estimator : str
+        ``"mle"``, ``"oear"`` or ``"state-space"``.
+    drift, variance : Estimate
+        The mean and variance of the change in log size, per unit of time.
+    observation_variance : Estimate or None
+        The variance of the error in a log count. Only the state-space fit has one.
+    cautions : tuple of str
+        Reasons to distrust the fit. Every risk made from it carries them too.
+    """
+
+    series: CountSeries
+    estimator: str
+    drift: Estimate
+    variance: Estimate
+    observation_variance: Estimate | None = None
+    cautions: tuple[str, ...] = ()
+    _state_space: _variances.StateSpace | None = field(default=None, kw_only=True)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the counts were read and treated."""
+        return self.series.notes
+
+    @property
+    def increments(self) -> int:
+        """The number of changes between counts."""
+        return len(self.series) - 1
+
+    @property
+    def span(self) -> float:
+        """The time from the first count to the last."""
+        return float(self.series.times[-1] - self.series.times[0])
+
+    @property
+    def current(self) -> float:
+        """The size that projections start from: the last count, or its state-space estimate."""
+        offset = self._state_space.offset if self._state_space else 0.0
+        return float(self.series.counts[-1]) * math.exp(offset)
+
+    def risk(
+        self,
+        *,
+        horizon: float,
+        threshold: float | None = None,
+        decline: float | None = None,
+        abundance: float | None = None,
+        method: str | None = None,
+        level: float | None = None,
+        replicates: int = BOOTSTRAP_REPLICATES,
+        seed: Seed = None,
+    ) -> Risk:
+        """Return the chance of falling to a threshold within ``horizon``, with its interval.
+
+        Parameters
+        ----------
+        horizon : float
+            How far ahead to look from the last count, in the series' unit of time.
+        threshold : float
+            The size that counts as extinct.
+        decline : float
+            In place of ``threshold``: the fraction of today's size lost, such as 0.9.
+        abundance : float
+            Today's true size, when the counts are an index. ``threshold`` is then in its units.
+        method : {"wz", "pivot", "delta", "bootstrap", "tmu"}
+            The interval. The default is w-z; a state-space fit has the pivot alone. The last three
+            are for comparison, and carry a caution.
+        level : float
+            Defaults to the level of the fit.
+        replicates, seed
+            Used by the bootstrap.
+
+        Examples
+        --------
+        >>> from pvakit import datasets
+        >>> fit(datasets.load("whooping_crane")).risk(decline=0.5, horizon=50)
+        3.3...e-06 (...), 95% wz interval
+        """
+        return self.risk_over_horizon(
+            horizons=[_checks.number("horizon", horizon, "positive")],
+            threshold=threshold,
+            decline=decline,
+            abundance=abundance,
+            method=method,
+            level=level,
+            replicates=replicates,
+            seed=seed,
+        )[0]
+
+    def risk_over_horizon(
+        self,
+        *,
+        horizons: ArrayLike,
+        threshold: float | None = None,
+        decline: float | None = None,
+        abundance: float | None = None,
+        method: str | None = None,
+        level: float | None = None,
+        replicates: int = BOOTSTRAP_REPLICATES,
+        seed: Seed = None,
+    ) -> RiskCurve:
+        """Return :meth:`risk` at each of ``horizons``."""
+        points = _checks.number_list("horizons", horizons, "positive")
+        distances = np.full(len(points), self._distance(threshold, decline, abundance))
+        known = threshold is None or abundance is not None
+        return RiskCurve(
+            "horizon",
+            points,
+            *self._band(distances, points, known, method, level, replicates, seed),
+        )
+
+    def risk_over_threshold(
+        self,
+        *,
+        thresholds: ArrayLike,
+        horizon: float,
+        abundance: float | None = None,
+        method: str | None = None,
+        level: float | None = None,
+        replicates: int = BOOTSTRAP_REPLICATES,
+        seed: Seed = None,
+    ) -> RiskCurve:
+        """Return :meth:`risk` at each of ``thresholds``."""
+        points = _checks.number_list("thresholds", thresholds, "positive")
+        distances = np.array([self._distance(point, None, abundance) for point in points])
+        horizons = np.full(len(points), _checks.number("horizon", horizon, "positive"))
+        band = self._band(
+            distances, horizons, abundance is not None, method, level, replicates, seed
+        )
+        return RiskCurve("threshold", points, *band)
+
+    def eventual_risk(
+        self,
+        *,
+        threshold: float | None = None,
+        decline: float | None = None,
+        abundance: float | None = None,
+    ) -> Risk:
+        """Return the chance of ever reaching the threshold, with a pivot interval.
+
+        It is exactly 1 unless the drift is positive.
+        """
+        distance = self._distance(threshold, decline, abundance)
+        draws = self._state_space.draws if self._state_space else self._plain_draws()
+        known = threshold is None or abundance is not None
+        drawn = -2 * draws.drift * self._drawn_distances(distance, known).clip(0) / draws.variance
+        if self.variance.value > 0:
+            log_value = -2 * self.drift.value * distance / self.variance.value
+        else:
+            log_value = float(np.median(drawn))
+        value, lower, upper = (
+            log - math.log(-math.expm1(log)) if log < 0 else math.inf
+            for log in (log_value, *_limits_of(drawn, self.drift.level))
+        )
+        return Risk._from_logits((value, lower, upper), self.drift.level, "pivot", self.cautions)
+
+    def time_to_threshold(
+        self,
+        *,
+        threshold: float | None = None,
+        decline: float | None = None,
+        abundance: float | None = None,
+    ) -> Estimate:
+        """Return the mean time to the threshold, among the futures that reach it at all.
+
+        This is distance / abs(drift), so it is short for a fast-growing population too: the rare
+        failures come early. There is no upper limit when the drift could be zero.
+        """
+        distance, drift = self._distance(threshold, decline, abundance), self.drift
+        slowest, fastest = sorted([abs(drift.lower), abs(drift.upper)])
+        speeds = abs(drift.value), fastest, 0.0 if drift.lower < 0 < drift.upper else slowest
+        value, lower, upper = (distance / speed if speed else math.inf for speed in speeds)
+        return Estimate(value, lower, upper, drift.level, drift.method, self.cautions)
+
+    def _distance(
+        self, threshold: float | None, decline: float | None, abundance: float | None
+    ) -> float:
+        what = "the estimated current size" if self._state_space else "the last count"
+        return log_distance(self.current, what, threshold, decline, abundance)
+
+    def _plain_draws(self) -> _variances.Draws:
+        estimates = self.drift.value, self.variance.value
+        return _variances.plain_draws(*estimates, self.increments, self.span)
+
+    def _drawn_distances(self, distance: float, known: bool) -> Floats:
+        if self._state_space is None or known:
+            return np.array([distance])
+        return np.asarray(distance + self._state_space.draws.offset - self._state_space.offset)
+
+    def _band(
+        self,
+        distances: Floats,
+        horizons: Floats,
+        known: bool,
+        method: str | None,
+        level: float | None,
+        replicates: int,
+        seed: Seed,
+    ) -> tuple[Floats, float, str, tuple[str, ...]]:
+        """The logits, level, method and cautions of a curve. ``known``: the distance is exact."""
+        level = _checks.fraction("level", self.drift.level if level is None else level)
+        default = "pivot" if self._state_space else "wz"
+        method = _checks.choice("method", default if method is None else method, METHODS)
+        cautions, logits = self.cautions, np.empty((3, len(horizons)))
+        if self._state_space is None:
+            lead, push = standard_units(self.drift.value, self.variance.value, distances, horizons)
+            reach, df = np.sqrt(horizons / self.span), np.full(len(lead), self.increments - 1.0)
+            logits[1:] = limit_logits(method, lead, push, reach, df, level, replicates, seed)
+        elif method == "pivot":
+            drift, variance, _ = self._state_space.draws
+            for i, horizon in enumerate(horizons):
+                starts = self._drawn_distances(distances[i], known)
+                drawn = logit_risks(*standard_units(drift, variance, starts, horizon))
+                logits[:, i] = np.median(drawn), *_limits_of(drawn, level)
+        else:
+            raise InputError(
+                f"The {method} interval does not allow for observation error. With the "
+                "state-space variance, leave method out or choose 'pivot'."
+            )
+        if self.variance.value > 0:  # otherwise the pivot's median stands
+            logits[0] = logit_risks(
+                *standard_units(self.drift.value, self.variance.value, distances, horizons)
+            )
+        if method not in ("wz", "pivot"):
+            cautions += (
+                f"The {method} interval can miss the true risk far more often than its level "
+                "says. Use wz or pivot for a decision.",
+            )
+        if ((logits[0] < logits[1]) | (logits[0] > logits[2])).any():
+            cautions += (
+                "The estimate lies outside its own interval, as it can when the variance is "
+                "poorly known. Rely on the interval.",
+            )
+        return logits, level, method, cautions
+
+    def _title(self) -> str:
+        counts = f"{len(self.series)} counts, {self.series._span()}"
+        return f"Drift-Wiener fit to {self.series.name} ({counts}; {self.estimator} variance)"
+
+    def _rows(self) -> dict[str, Estimate | float | str]:
+        rows: dict[str, Estimate | float | str] = {"drift": self.drift, "variance": self.variance}
+        if self.observation_variance:
+            rows["observation variance"] = self.observation_variance
+        return rows | {"current size": self.current}
+
+
+def _plain_estimates(
+    drift: float, variance: float, q: int, span: float, level: float
+) -> tuple[Estimate, Estimate]:
+    tail = (1 - level) / 2
+    margin = -float(special.stdtrit(q - 1, tail)) * math.sqrt(q * variance / (q - 1) / span)
+    lower, upper = (q * variance / float(special.chdtri(q - 1, p)) for p in (tail, 1 - tail))
+    return (
+        Estimate(drift, drift - margin, drift + margin, level, "t"),
+        Estimate(variance, lower, upper, level, "chi-square"),
+    )
+
+
+def _state_space_fit(series: CountSeries, level: float, cautions: tuple[str, ...]) -> Fit:
+    found = _variances.state_space(np.diff(np.log(series.counts)), np.diff(series.times))
+
+    def estimate(value: float, draws: Floats) -> Estimate:
+        lower, upper = _limits_of(draws, level)
+        return Estimate(value, lower if value else 0.0, upper, level, "pivot")
+
+    if found.variance == 0:
+        cautions += (
+            "The best fit puts all the scatter down to observation error, which would make the "
+            "future certain. The risk given is the median of the plausible risks instead.",
+        )
+    return Fit(
+        series,
+        "state-space",
+        estimate(found.drift, found.draws.drift),
+        estimate(found.variance, found.draws.variance),
+        estimate(found.observation_variance, found.observation_variances),
+        cautions,
+        _state_space=found,
+    )
+
+
+def fit(
+    series: CountSeries,
+    *,
+    variance: str = "mle",
+    zeros: str | float | None = None,
+    level: float = 0.95,
+) -> Fit:
+    """Estimate the drift and the variance of a series. A missing year is just a longer gap.
+
+    Parameters
+    ----------
+    variance : {"mle", "oear", "state-space"}
+        ``"mle"`` takes the counts as exact. ``"oear"`` resists observation error and short-lived
+        autocorrelation. ``"state-space"`` estimates the observation error, by REML.
+    zeros : "omit" or a positive number
+        What to do with zero counts, which have no logarithm. Without it, a zero is an error.
+
+    Examples
+    --------
+    >>> from pvakit import datasets
+    >>> fit(datasets.load("yellowstone_grizzly")).drift
+    0.0023556 (-0.038814, 0.043525), 95% t interval
+    """
+    estimator = _checks.choice("variance", variance, ESTIMATORS)
+    level = _checks.fraction("level", level)
+    needs = ESTIMATORS[estimator], f"the {estimator} variance"
+    series, cautions = without_zeros(observed_counts(series, *needs), zeros)
+    series = observed_counts(series, *needs)
+    changes, gaps = np.diff(np.log(series.counts)), np.diff(series.times)
+    q, span, residuals = len(gaps), float(gaps.sum()), _variances.scaled_residuals(changes, gaps)
+    spread = (
+        _variances.oear_variance(residuals) if estimator == "oear" else residuals @ residuals / q
+    )
+    if spread * span < 1e-20:
+        raise InputError(
+            "The counts show no variation about their trend, so there is no variance to estimate. "
+            "Check that they are real counts, not values filled in from a curve, or add years."
+        )
+    if len(series) < 10:
+        cautions += (
+            f"With only {len(series)} counts the variance is poorly known, and the model's "
+            "assumptions can hardly be checked.",
+        )
+    if estimator == "state-space":
+        return _state_space_fit(series, level, cautions)
+    if estimator == "oear":
+        cautions += (
+            "The interval treats the OEAR variance as better known than it is, so it misses more "
+            "often than its level says, most of all for short series. Compare the state-space fit.",
+        )
+    elif _variances.lag_one_correlation(residuals) < -1 / q - 1.96 / math.sqrt(q):
+        cautions += (
+            "Rises tend to be followed by falls, a sign of observation error or of density "
+            "dependence. The variance may be overstated: compare the state-space fit.",
+        )
+    estimates = _plain_estimates(float(changes.sum()) / span, float(spread), q, span, level)
+    return Fit(series, estimator, *estimates, cautions=cautions)

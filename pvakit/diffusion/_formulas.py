@@ -1,0 +1,99 @@
+"""The risk and its geometry, for known parameters."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from .. import _checks
+from .._checks import Floats
+from ..errors import InputError
+from ._tails import logit_risks
+
+
+def checked_parameters(
+    drift: ArrayLike, variance: ArrayLike, distance: ArrayLike, horizon: ArrayLike
+) -> dict[str, Floats]:
+    return {
+        "drift": _checks.numbers("drift", drift),
+        "variance": _checks.numbers("variance", variance, "positive"),
+        "distance": _checks.numbers("distance", distance, "positive"),
+        "horizon": _checks.numbers("horizon", horizon, "positive"),
+    }
+
+
+def standard_units(
+    drift: Floats | float, variance: Floats | float, distance: Floats, horizon: Floats | float
+) -> tuple[Floats, Floats]:
+    """The ``lead`` and the ``push`` that the kernels take."""
+    spread = np.sqrt(variance * horizon)
+    return distance / spread, drift * horizon / spread
+
+
+def risk_logits(
+    drift: ArrayLike, variance: ArrayLike, distance: ArrayLike, horizon: ArrayLike
+) -> Floats:
+    shape, flat = _checks.flatten_together(**checked_parameters(drift, variance, distance, horizon))
+    return logit_risks(*standard_units(*flat)).reshape(shape)
+
+
+def risk(drift: ArrayLike, variance: ArrayLike, distance: ArrayLike, horizon: ArrayLike) -> Floats:
+    """Return the chance of reaching the threshold within the horizon.
+
+    For risks too close to 0 or 1 for a float, use :func:`log_tails`.
+
+    Examples
+    --------
+    >>> risk(drift=0.0, variance=0.01, distance=1.0, horizon=[25, 100]).round(4).tolist()
+    [0.0455, 0.3173]
+    """
+    return special.expit(risk_logits(drift, variance, distance, horizon))
+
+
+def wz(
+    drift: ArrayLike, variance: ArrayLike, distance: ArrayLike, horizon: ArrayLike
+) -> tuple[Floats, Floats]:
+    """Return ``w`` and ``z``, the two numbers on which the risk depends.
+
+    >>> [float(value) for value in wz(drift=0.01, variance=0.01, distance=3.0, horizon=100)]
+    [4.0, 2.0]
+    """
+    shape, flat = _checks.flatten_together(**checked_parameters(drift, variance, distance, horizon))
+    lead, push = standard_units(*flat)
+    return (lead + push).reshape(shape)[()], (lead - push).reshape(shape)[()]
+
+
+def log_tails(w: ArrayLike, z: ArrayLike) -> tuple[Floats, Floats]:
+    """Return ``ln G(w, z)`` and ``ln(1 - G(w, z))``, each accurate however small.
+
+    Where ``w + z <= 0`` the population is at the threshold already, and G is 1.
+
+    >>> log_risk, log_survival = log_tails(40, 40)
+    >>> round(float(log_risk), 3)
+    -803.915
+    """
+    shape, (ws, zs) = _checks.flatten_together(w=_checks.numbers("w", w), z=_checks.numbers("z", z))
+    logits = logit_risks((ws + zs) / 2, (ws - zs) / 2).reshape(shape)
+    return special.log_expit(logits), special.log_expit(-logits)
+
+
+def wz_correlation(
+    w: ArrayLike, z: ArrayLike, *, horizon: float, increments: int, span: float
+) -> Floats:
+    """Return the correlation between the estimates of ``w`` and ``z`` over repeated studies.
+
+    It is zero on a hyperbola, ``w * z = k``; here k is 47.82:
+
+    >>> abs(float(wz_correlation(47.82, 1, horizon=25, increments=63, span=63))) < 1e-4
+    True
+    """
+    if _checks.whole("increments", increments) < 4:
+        raise InputError("The estimates have a correlation only with 4 or more increments.")
+    q = increments
+    mean_square = q / (q - 3)  # of the true standard deviation over the estimated one
+    mean = np.sqrt(q / 2) * np.exp(special.gammaln((q - 2) / 2) - special.gammaln((q - 1) / 2))
+    reach = _checks.number("horizon", horizon, "positive") / _checks.number(
+        "span", span, "positive"
+    )
+    k = reach * mean_square / (mean_square - mean**2)
+    ws, zs = _checks.numbers("w", w), _checks.numbers("z", z)
+    return (ws * zs - k) / np.sqrt((ws**2 + k) * (zs**2 + k))

@@ -1,0 +1,108 @@
+"""The generalised pivot for the risk, by a one-dimensional integral.
+
+The pivot replaces the standard deviation by s / S, where S**2 is chi-square over its degrees of
+freedom, and the drift by a normal around its estimate. G falls as the drift rises, so for each S
+there is one drift at which G equals a given g, and the chance that the pivot lies below g is a
+normal tail. That tail is averaged over S on a grid of normal scores. Between grid points its
+argument is taken as linear and integrated exactly, which copes with the sharp steps that very
+high and very low risks produce. Tail areas are good to 2e-4.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from .._checks import Floats
+from .._parallel import kernel
+from ._interval_kernels import delta_error
+from ._tails import guarded_newton, log_returned, logit_risk, normal_cdf, normal_density
+
+_SPACING = 0.125
+_SCORES = np.arange(-40, 41) * _SPACING
+_MASSES = np.diff(special.ndtr(_SCORES))
+
+
+@lru_cache(maxsize=256)
+def scales_for(df: float) -> Floats:
+    """sd / sd* at each grid point, where sd is the maximum-likelihood estimate."""
+    # Spreading each cell's mass evenly widens the distribution a little; this takes that back.
+    scores = _SCORES * (1 - _SPACING**2 / 12)
+    return np.sqrt(2 * special.gammaincinv(df / 2, special.ndtr(scores)) / (df + 1))
+
+
+@kernel
+def _push_for(lead: float, logit: float, push: float) -> float:
+    """The push at which the risk has this logit, from a first guess."""
+    low, high = -math.inf, math.inf
+    for _ in range(200):
+        here = logit_risk(lead, push)
+        log_spread = -abs(here) - 2.0 * math.log1p(math.exp(-abs(here)))  # ln G + ln(1 - G)
+        slope = 2.0 * lead * math.exp(log_returned(lead, push) - log_spread)
+        before = push
+        push, low, high = guarded_newton(push, logit - here, slope, low, high)
+        if abs(push - before) < 1e-4 + 1e-12 * abs(push):
+            break
+    return push
+
+
+@kernel
+def _mean_normal_cdf(start: float, end: float) -> float:
+    if abs(end - start) < 1e-4 or min(start, end) > 9:
+        return normal_cdf(0.5 * (start + end))
+    area = end * normal_cdf(end) - start * normal_cdf(start)
+    return (area + normal_density(end) - normal_density(start)) / (end - start)
+
+
+@kernel
+def _tail_area(
+    logit: float, side: float, lead: float, push: float, reach: float, scales: Floats
+) -> float:
+    """The pivot's chance of lying below ``logit`` (side 1) or above it (side -1)."""
+    area = score = change = 0.0
+    needed = push * scales[0]
+    for j in range(len(scales)):
+        needed_before, score_before = needed, score
+        needed = _push_for(lead * scales[j], logit, needed + change)
+        score = side * (push * scales[j] - needed) / reach
+        if j > 0:
+            change = needed - needed_before
+            area += _MASSES[j - 1] * _mean_normal_cdf(score_before, score)
+    return area
+
+
+@kernel
+def pivot_areas(logit: float, lead: Floats, push: Floats, reach: float, scales: Floats) -> Floats:
+    """For each fit, the chance that its pivot lies below ``logit``."""
+    out = np.empty(len(lead))
+    for i in range(len(lead)):
+        out[i] = _tail_area(logit, 1.0, lead[i], push[i], reach, scales)
+    return out
+
+
+@kernel
+def pivot_logits(
+    lead: Floats, push: Floats, reach: Floats, df: float, tail: float, scales: Floats
+) -> Floats:
+    """Solve for each limit by the secant method on asinh(logit), from the delta-method limit."""
+    out = np.empty((2, len(lead)))
+    for i in range(len(lead)):
+        centre = logit_risk(lead[i], push[i])
+        spread = delta_error(lead[i], push[i], reach[i], df)
+        for row, side in enumerate((1.0, -1.0)):
+            x = math.asinh(centre - side * spread)
+            slope = 2.0 * math.cosh(x) / spread
+            low, high = -math.inf, math.inf
+            x_before = error_before = 0.0
+            for attempt in range(200):
+                area = _tail_area(math.sinh(x), side, lead[i], push[i], reach[i], scales)
+                error = side * (math.log(area / tail) if area > 0 else -math.inf)
+                if abs(error) < 1e-5 or high - low < 1e-12:
+                    break
+                if attempt > 0:
+                    slope = (error - error_before) / (x - x_before)
+                x_before, error_before = x, error
+                x, low, high = guarded_newton(x, error, slope, low, high)
+            out[row, i] = math.sinh(x)
+    return out

@@ -1,0 +1,114 @@
+"""Simulated populations, and simulated estimates."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from .. import _checks, _random
+from .._checks import Floats, Seed
+from .._parallel import kernel
+from ..errors import InputError
+
+
+@kernel
+def _walk(start: float, means: Floats, spreads: Floats, normals: Floats) -> None:
+    """Turn each row of deviates into a path of log sizes, in place."""
+    for path in normals:
+        path[0] = start
+        for step in range(1, len(path)):
+            path[step] = path[step - 1] + means[step - 1] + spreads[step - 1] * path[step]
+
+
+def simulate(
+    *,
+    drift: float,
+    variance: float,
+    start: float,
+    times: ArrayLike,
+    replicates: int = 1,
+    observation_variance: float = 0.0,
+    log: bool = False,
+    seed: Seed = None,
+) -> Floats:
+    """Simulate population sizes, exactly, at any increasing times.
+
+    Parameters
+    ----------
+    start : float
+        The true size at the first of ``times``.
+    observation_variance : float
+        The variance of a normal error added to each log size, as in a count.
+    log : bool
+        Return natural logarithms, which cannot overflow on long horizons.
+
+    Returns
+    -------
+    array of shape (replicates, len(times))
+        Paths carry on past any threshold, and can dip below one between two times.
+
+    Examples
+    --------
+    >>> simulate(drift=0, variance=0.01, start=50, times=range(11), replicates=3, seed=1).shape
+    (3, 11)
+    """
+    moments = _checks.number_list("times", times)
+    if (np.diff(moments) <= 0).any():
+        raise InputError("times must be a list of increasing numbers, such as range(101).")
+    gaps, replicates = np.diff(moments), _checks.whole("replicates", replicates)
+    means = _checks.number("drift", drift) * gaps
+    spreads = np.sqrt(_checks.number("variance", variance, "non-negative") * gaps)
+    log_start = math.log(_checks.number("start", start, "positive"))
+    error = math.sqrt(_checks.number("observation_variance", observation_variance, "non-negative"))
+    random = _checks.generator(seed)
+    paths = _random.normals(random, replicates, len(moments))
+    _walk(log_start, means, spreads, paths)
+    if error:
+        paths += error * _random.normals(random, replicates, len(moments))
+    if log:
+        return paths
+    if paths.max() > math.log(np.finfo(float).max):
+        raise InputError("Some simulated sizes are too large for a float. Pass log=True.")
+    return np.exp(paths, out=paths)
+
+
+def sample_estimates(
+    *,
+    drift: float,
+    variance: float,
+    increments: int,
+    span: float | None = None,
+    replicates: int = 10_000,
+    seed: Seed = None,
+) -> tuple[Floats, Floats]:
+    """Draw the drift and variance that repeated studies would estimate, from their exact laws.
+
+    ``span`` defaults to ``increments``: one count a year.
+
+    >>> drifts, variances = sample_estimates(drift=0.1, variance=0.04, increments=20, seed=1)
+    >>> round(float(variances.mean()), 3)  # the estimate runs low by one part in 20
+    0.038
+    """
+    q = _checks.whole("increments", increments, minimum=2)
+    span = _checks.number("span", q if span is None else span, "positive")
+    variance = _checks.number("variance", variance, "positive")
+    replicates, random = _checks.whole("replicates", replicates), _checks.generator(seed)
+    drifts = random.normal(_checks.number("drift", drift), math.sqrt(variance / span), replicates)
+    return drifts, variance / q * random.chisquare(q - 1, replicates)
+
+
+@lru_cache(maxsize=1)
+def _sobol_points() -> Floats:
+    from scipy.stats import qmc
+
+    return qmc.Sobol(4, scramble=False).random_base2(14).T + 2.0**-15
+
+
+@lru_cache(maxsize=32)
+def even_draws(df: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """A fixed, evenly spread stand-in for random draws: chi-square, normal, uniform, normal."""
+    first, second, third, fourth = _sobol_points()
+    chi_square = 2 * special.gammaincinv(df / 2, first)
+    return chi_square, special.ndtri(second), third, special.ndtri(fourth)

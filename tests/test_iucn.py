@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+
+from pvakit import CountSeries, InputError, datasets, diffusion, iucn
+
+
+def steady(rate, years=60):
+    wobble = 1 + 1e-4 * (np.arange(years + 1) % 2)
+    return diffusion.fit(CountSeries(range(years + 1), rate ** np.arange(years + 1) * wobble))
+
+
+@pytest.mark.parametrize(
+    ("generation_time", "horizons"), [(1, [10, 20, 100]), (6, [18, 30, 100]), (40, [100, 100, 100])]
+)
+def test_horizons(bears, generation_time, horizons):
+    result = iucn.criterion_e(diffusion.fit(bears), generation_time=generation_time, threshold=2)
+    assert list(result.horizons.values()) == horizons
+    assert result.risks["EN"] == diffusion.fit(bears).risk(threshold=2, horizon=horizons[1])
+
+
+@pytest.mark.parametrize(
+    ("years_left", "category"), [(9, "CR"), (19, "EN"), (99, "VU"), (101, None)]
+)
+def test_criterion_e_for_a_nearly_certain_decline(years_left, category):
+    result = iucn.criterion_e(
+        steady(0.9), generation_time=1, threshold=1, abundance=0.9**-years_left
+    )
+    assert result.category == result.best_case == result.worst_case == category
+
+
+@pytest.mark.parametrize(
+    ("fall", "category"), [(0.8, "CR"), (0.5, "EN"), (0.3, "VU"), (0.29, None)]
+)
+def test_criterion_a2_at_each_boundary(fall, category):
+    result = iucn.criterion_a2(steady((1 - fall) ** (1 / 12)), generation_time=4)
+    assert (result.category, result.window) == (category, 12)
+    assert result.decline.lower < result.decline.value == pytest.approx(fall)
+    assert result.observed_decline == pytest.approx(fall)
+
+
+def test_a_recent_crash_hidden_by_a_long_record_is_pointed_out():
+    counts = [100, 104] * 25 + [80, 50, 30, 15]
+    result = iucn.criterion_a2(diffusion.fit(CountSeries(range(54), counts)), generation_time=2)
+    assert result.category == "VU"
+    assert "different category (CR)" in result.cautions[-1]
+
+
+def test_a_short_record_is_flagged_as_extrapolated():
+    result = iucn.criterion_a2(
+        diffusion.fit(datasets.load("cook_inlet_beluga")), generation_time=10
+    )
+    assert result.observed_decline is None
+    assert "extrapolated" in result.cautions[-1]
+
+
+def test_bad_input(bears):
+    with pytest.raises(InputError, match="diffusion.fit"):
+        iucn.criterion_a2(bears, generation_time=5)
+    with pytest.raises(InputError, match="generation_time must be a positive"):
+        iucn.criterion_e(diffusion.fit(bears), generation_time=0, threshold=2)
