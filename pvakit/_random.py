@@ -6,8 +6,9 @@ never on how replicates are grouped into blocks or spread over threads.
 
 A block of lanes is an array of shape (4, lanes). The loops over lanes have no branch and no
 library call, so that the compiler runs several lanes in each vector instruction. That is why the
-Box-Muller transform has its own logarithm, sine and cosine: power series good to about 1e-15.
-With 52 bits in each uniform, normal deviates reach 8.5 standard deviations.
+Box-Muller transform has its own logarithm, sine and cosine: they are good to about 1e-13.
+With 52 bits in each uniform, normal deviates reach 8.5 standard deviations. A hot kernel should
+work on its own copy of the lanes: numba aligns that to the vector width, and NumPy does not.
 """
 
 import math
@@ -29,9 +30,6 @@ _BITS_OF_ONE = np.uint64(0x3FF0000000000000)
 _BITS_OF_ROOT_HALF = np.uint64(0x3FE6A09E667F3BCD)
 _BITS_OF_2_TO_52 = np.uint64(0x4330000000000000)
 _MANTISSA = np.uint64(2**52 - 1)
-_ATANH_SERIES = tuple(1 / (2 * k + 1) for k in reversed(range(10)))
-_SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(8)))
-_COSINE_SERIES = tuple((-1) ** k / math.factorial(2 * k) for k in reversed(range(9)))
 
 
 def seed_lanes(seed: Seed, replicates: int) -> Lanes:
@@ -74,22 +72,34 @@ def fill_uniforms(lanes: Lanes, out: Floats) -> None:
 
 
 @vector_kernel
-def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
-    total = 0.0
-    for index in range(len(coefficients)):
-        total = total * x + coefficients[index]
-    return total
-
-
-@vector_kernel
 def _log(x: float) -> float:
-    """Write x as m * 2**e with m near 1; then ln m = 2 atanh((m - 1) / (m + 1))."""
+    """Write x as m * 2**e with m near 1; then ln m = 2 atanh((m - 1) / (m + 1)), a short series."""
     bits = np.float64(x).view(np.uint64) + (_BITS_OF_ONE - _BITS_OF_ROOT_HALF)
     biased = np.uint64((bits >> np.uint64(52)) | _BITS_OF_2_TO_52).view(np.float64)
     mantissa = np.uint64((bits & _MANTISSA) + _BITS_OF_ROOT_HALF).view(np.float64)
     ratio = (mantissa - 1.0) / (mantissa + 1.0)
-    exponent = biased - (2.0**52 + 1023.0)
-    return exponent * math.log(2.0) + 2.0 * ratio * _polynomial(_ATANH_SERIES, ratio * ratio)
+    square = ratio * ratio
+    fourth = square * square
+    # Summed in independent halves, which the processor works on at the same time.
+    early = (2.0 + square * (2 / 3)) + fourth * (2 / 5 + square * (2 / 7))
+    late = (2 / 9 + square * (2 / 11)) + fourth * (2 / 13 + square * (2 / 15))
+    return (biased - (2.0**52 + 1023.0)) * math.log(2.0) + ratio * (early + fourth * fourth * late)
+
+
+@vector_kernel
+def _on_circle(radius: float, turns: float) -> tuple[float, float]:
+    """The point at this radius and angle, for -1/2 to 1/2 of a turn.
+
+    Lambert's continued fraction gives the tangent of a quarter of the angle as rise / run. The
+    complex number run + i rise, squared twice, then points the right way.
+    """
+    x = turns * (math.pi / 2)
+    square = x * x
+    rise = x * (2027025.0 + square * (-270270.0 + square * (6930.0 - 36.0 * square)))
+    run = 2027025.0 + square * (-945945.0 + square * (51975.0 + square * (square - 630.0)))
+    length, across, up = run * run + rise * rise, run * run - rise * rise, 2.0 * run * rise
+    scale = radius / (length * length)
+    return scale * (across * across - up * up), scale * 2.0 * across * up
 
 
 @vector_kernel
@@ -98,16 +108,9 @@ def fill_normals(lanes: Lanes, first: Floats, second: Floats) -> None:
     fill_uniforms(lanes, first)
     fill_uniforms(lanes, second)
     for lane in range(len(first)):
-        first[lane] = math.sqrt(-2.0 * _log(1.0 - first[lane]))
+        first[lane] = -2.0 * _log(1.0 - first[lane])
     for lane in range(len(first)):
-        # The series are summed at a quarter of the angle, which is then doubled twice.
-        quarter = (second[lane] - 0.5) * (math.pi / 2)
-        sine = quarter * _polynomial(_SINE_SERIES, quarter * quarter)
-        cosine = _polynomial(_COSINE_SERIES, quarter * quarter)
-        sine, cosine = 2.0 * sine * cosine, 1.0 - 2.0 * sine * sine
-        radius = first[lane]
-        first[lane] = radius * (1.0 - 2.0 * sine * sine)
-        second[lane] = radius * (2.0 * sine * cosine)
+        first[lane], second[lane] = _on_circle(math.sqrt(first[lane]), second[lane] - 0.5)
 
 
 @vector_kernel

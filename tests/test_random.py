@@ -27,7 +27,7 @@ def test_normals_match_a_plain_twin():
     uniforms = np.array([[next(stream) for _ in range(40)] for stream in streams])
     radius, angle = np.sqrt(-2 * np.log1p(-uniforms[:, ::2])), 2 * np.pi * (uniforms[:, 1::2] - 0.5)
     expected = np.stack([radius * np.cos(angle), radius * np.sin(angle)], axis=-1).reshape(300, 40)
-    np.testing.assert_allclose(_random.normals(5, 300, 40), expected, rtol=0, atol=1e-13)
+    np.testing.assert_allclose(_random.normals(5, 300, 40), expected, rtol=0, atol=2e-13)
 
 
 def test_moments_and_tails():

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .. import _checks, _wording
+from .. import _checks
 from .._checks import Floats, Seed
 from ..errors import InputError
 from ..estimate import Estimate, Result, Risk

@@ -1,0 +1,216 @@
+"""The mean time to extinction, from its exact double integral.
+
+With V(y) = sd**2 y**2 + y, and a potential P whose slope is twice the drift over V,
+
+    T = integral over x from 0 to start of I(x),
+    I(x) = integral over y from x to the ceiling of 2 exp(P(y) - P(x)) / V(y).
+
+Both are taken in ln(size) and in logarithms, by one sweep downwards: I at each node follows from
+I at the node above. P has at most one trough and one peak. The integrands are concentrated at
+those and at the ends, so the Gauss-Legendre panels are short there and grow geometrically away
+from them. The cost then grows only with the logarithm of ln T.
+"""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks, _parallel
+from .._checks import Floats
+from .._parallel import kernel
+from ..errors import InputError
+from ._harvest import Harvest, terms_of
+
+# Twice the linear, crowding and constant terms of the drift, and the environmental variance.
+_Shape: TypeAlias = tuple[float, float, float, float]
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_SHORT_NODES, _SHORT_WEIGHTS = np.polynomial.legendre.leggauss(4)
+_WIDEST = 2.0  # panel, in ln(size)
+_STEEPEST = 2.5  # change of the potential across a panel next to a feature
+_NEGLIGIBLE = 45.0  # fall of the potential
+
+
+@kernel
+def _potential(s: float, shape: _Shape) -> tuple[float, float]:
+    """P at size exp(s), and the weight 2 size / V. Written so that it holds at sd = 0 too."""
+    linear, crowding, constant, variance = shape
+    size = math.exp(s)
+    u = variance * size
+    if u < 0.01:  # the series for (u - ln(1 + u)) / u**2
+        second = 0.0
+        for k in range(9, 1, -1):
+            second = 1.0 / k - u * second
+        first = 1.0 - u * second
+    else:
+        first = math.log(1.0 + u) / u
+        second = (1.0 - first) / u
+    potential = size * (linear * first - crowding * size * second) - constant * (s - u * first)
+    return potential, 2.0 / (1.0 + u)
+
+
+@kernel
+def _width(
+    s: float, end: float, guess: float, anchors: tuple[float, float], shape: _Shape
+) -> float:
+    """The signed width of the next panel from s towards ``end``, where P is monotone."""
+    width = math.copysign(min(abs(guess), _WIDEST, abs(end - s)), end - s)
+    here = _potential(s, shape)[0]
+    while abs(width) > 1e-13:
+        there = _potential(s + width, shape)[0]
+        if abs(there - here) <= _STEEPEST + 0.5 * min(
+            abs(here - anchors[0]), abs(there - anchors[1])
+        ):
+            break
+        width *= 0.5
+    return width
+
+
+@kernel
+def _panel(
+    s: float, width: float, top: float, nodes: Floats, weights: Floats, shape: _Shape
+) -> float:
+    total = 0.0
+    for index in range(len(nodes)):
+        potential, weight = _potential(s + 0.5 * width * (1.0 + nodes[index]), shape)
+        total += weights[index] * weight * math.exp(min(potential - top, 0.0))
+    return 0.5 * abs(width) * total
+
+
+@kernel
+def _log_inner(low: float, high: float, at_low: float, at_high: float, shape: _Shape) -> float:
+    """ln of the inner integral over one monotone stretch, marching down from where P is higher."""
+    s, end, top = (low, high, at_low) if at_low > at_high else (high, low, at_high)
+    if abs(at_high - at_low) < 0.5 and high - low < 0.4:
+        return top + math.log(_panel(s, end - s, top, _SHORT_NODES, _SHORT_WEIGHTS, shape))
+    total, width = 0.0, _WIDEST
+    while True:
+        width = _width(s, end, 2.0 * width, (top, math.inf), shape)
+        total += _panel(s, width, top, _NODES, _WEIGHTS, shape)
+        if abs(width) >= abs(end - s) or _potential(s + width, shape)[0] < top - _NEGLIGIBLE:
+            return top + math.log(total)
+        s += width
+
+
+@kernel
+def _features(start: float, ceiling: float, shape: _Shape) -> Floats:
+    """In ln(size), downwards: both ends of the sweep, the start, and where P turns."""
+    linear, crowding, constant, variance = shape
+    peak = trough = start
+    if linear > 0 and linear * linear > 4.0 * crowding * constant:
+        peak = (linear + math.sqrt(linear * linear - 4.0 * crowding * constant)) / (2.0 * crowding)
+        trough = constant / (crowding * peak) if constant > 0 else start
+    top, stride = math.log(max(start, peak)), 0.01
+    floor = _potential(top, shape)[0] - _NEGLIGIBLE
+    while _potential(top + stride, shape)[0] > floor and stride < 40:
+        stride *= 2.0
+    top = min(top + stride, math.log(ceiling))
+    bottom = math.log(min(start, trough, 1.0 / (1.0 + abs(linear) + variance))) - 25.0
+    marks = np.array([top, math.log(peak), math.log(trough), math.log(start), bottom])
+    return -np.sort(-np.minimum(marks, top))
+
+
+@kernel
+def _log_time(start: float, ceiling: float, shape: _Shape) -> float:
+    marks = _features(start, ceiling, shape)
+    log_total = log_above = -math.inf  # log_above: ln of exp(P(x)) I(x) at x = exp(reached)
+    reached, at_reached = marks[0], _potential(marks[0], shape)[0]
+    for end in marks[1:]:
+        s, width, anchors = reached, _WIDEST, (at_reached, _potential(end, shape)[0])
+        while end < s <= math.log(start):
+            width = _width(s, end, 2.0 * width, anchors, shape)
+            for index in range(len(_NODES)):
+                node = s + 0.5 * width * (1.0 + _NODES[index])
+                at_node = _potential(node, shape)[0]
+                piece = _log_inner(node, reached, at_node, at_reached, shape)
+                log_above, reached, at_reached = np.logaddexp(log_above, piece), node, at_node
+                log_weight = math.log(-0.5 * width * _WEIGHTS[index]) + node
+                log_total = np.logaddexp(log_total, log_weight + (log_above - at_node))
+            s = s + width if width > end - s else end
+        if end < reached:
+            piece = _log_inner(end, reached, anchors[1], at_reached, shape)
+            log_above, reached, at_reached = np.logaddexp(log_above, piece), end, anchors[1]
+    return log_total
+
+
+@kernel
+def _log_times(
+    r: Floats,
+    capacity: Floats,
+    sd: Floats,
+    start: Floats,
+    amount: float,
+    rate: float,
+    ceiling: float,
+) -> Floats:
+    out = np.empty(len(r))
+    for i in range(len(r)):
+        shape = 2.0 * (r[i] - rate) + sd[i] ** 2, 2.0 * r[i] / capacity[i], 2.0 * amount, sd[i] ** 2
+        out[i] = _log_time(min(start[i], ceiling), ceiling, shape)
+    return out
+
+
+def _checked(growth_rate: ArrayLike, capacity: ArrayLike, sd: ArrayLike) -> dict[str, Floats]:
+    return {
+        "growth_rate": _checks.numbers("growth_rate", growth_rate, "positive"),
+        "capacity": _checks.numbers("capacity", capacity, "positive"),
+        "environmental_sd": _checks.numbers("environmental_sd", sd, "non-negative"),
+    }
+
+
+def log_mean_extinction_time(
+    growth_rate: ArrayLike,
+    capacity: ArrayLike,
+    environmental_sd: ArrayLike,
+    *,
+    start: ArrayLike | None = None,
+    harvest: Harvest = None,
+) -> Floats:
+    """Return ln T, the natural logarithm of the mean generations to extinction, for arrays.
+
+    ``start`` defaults to the capacity. A threshold harvest cuts a larger start to its ceiling.
+
+    Examples
+    --------
+    >>> log_mean_extinction_time(0.1, [30, 300, 3000], 0.1).round(2).tolist()
+    [5.5, 18.88, 52.72]
+    """
+    shape, flat = _checks.flatten_together(
+        **_checked(growth_rate, capacity, environmental_sd),
+        start=_checks.numbers("start", capacity if start is None else start, "positive"),
+    )
+    terms, out = terms_of(harvest), np.empty(len(flat[0]))
+
+    def fill(rows: slice) -> None:
+        r, size, sd, first = (array[rows] for array in flat)
+        out[rows] = _log_times(r, size, sd, first, *terms)
+
+    _parallel.map_in_order(fill, _parallel.slices(len(out), 256))
+    return out.reshape(shape)[()]
+
+
+def regression_log_time(
+    growth_rate: ArrayLike, capacity: ArrayLike, environmental_sd: ArrayLike
+) -> Floats:
+    """Return ln T from Hakoyama and Iwasa's regression formula A1. For comparison only.
+
+    The paper writes "ln" for base-10 logarithms; the result here is a natural one. It can be out
+    by a factor of two inside the range that it was fitted to, and by far more at its edge.
+
+    >>> round(float(regression_log_time(0.1, 300, 0.1) / np.log(10)), 3)
+    8.515
+    """
+    shape, (r, size, sd) = _checks.flatten_together(
+        **_checked(growth_rate, capacity, environmental_sd)
+    )
+    if (r * size <= 0.1).any():
+        raise InputError(
+            "Formula A1 needs growth_rate * capacity above 0.1. Use log_mean_extinction_time."
+        )
+    noise = 0.1 * sd**2 / r
+    power = np.log10(r * size / 0.1) ** (8.07769 - 9.70471 * noise**0.176337)
+    log10_time = (1.12073 * noise**0.318121 - 0.0267559) * power
+    log10_time += 2.56977 - 1.93776 * noise**0.113793 - np.log10(r / 0.1)
+    return (math.log(10) * log10_time).reshape(shape)[()]

@@ -1,0 +1,168 @@
+"""Fitting the canonical model to counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _checks, _random, _wording
+from .._checks import Seed
+from ..errors import InputError
+from ..estimate import Estimate, Result
+from ..series import CountSeries, observed_counts
+from ._bootstrap import Correction, correct
+from ._intervals import METHODS, Intervals, intervals
+from ._likelihood import Summary, Survey
+from ._model import Model
+
+_MOST_STEPS = 2_000_000  # in one simulated series
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit(Result):
+    """A fitted canonical model, as :func:`fit` returns it.
+
+    Attributes
+    ----------
+    model : Model
+        The approximate maximum-likelihood estimates. From a short series they overstate the growth
+        rate and the extinction time: see :meth:`intervals`.
+    series : CountSeries
+        The counts that were used.
+    """
+
+    model: Model
+    series: CountSeries
+    notes: tuple[str, ...]
+    cautions: tuple[str, ...]
+    _survey: Survey
+    _summary: Summary
+
+    def bias_corrected(
+        self, *, replicates: int = 2000, seed: Seed = None, progress: bool | None = None
+    ) -> Correction:
+        """Search for the parameters whose estimates, on average, are the ones observed."""
+        lanes = self._lanes(seed, _checks.whole("replicates", replicates, minimum=40))
+        return correct(self._survey, np.array(self.model._parameters), lanes, progress)
+
+    def intervals(
+        self,
+        *,
+        method: str = "inversion",
+        replicates: int = 1000,
+        level: float = 0.95,
+        seed: Seed = None,
+        progress: bool | None = None,
+    ) -> Intervals:
+        """Return intervals for the three parameters and for ln T.
+
+        Parameters
+        ----------
+        method : {"inversion", "percentile", "corrected"}
+            Inversion finds, for each of ``replicates`` noise sequences, the parameters that would
+            have given these estimates. The other two are Hakoyama and Iwasa's, for comparison.
+        progress : bool
+            Whether to show a bar; by default, only on long runs.
+
+        Examples
+        --------
+        >>> from pvakit import datasets
+        >>> sparrows = fit(datasets.load("mandarte_song_sparrow"), growth_rate=1.0)
+        >>> time = sparrows.intervals(seed=1).log_mean_extinction_time
+        >>> round(time.lower), round(time.upper)
+        (7, 16)
+        """
+        level, method = _checks.fraction("level", level), _checks.choice("method", method, METHODS)
+        lanes = self._lanes(seed, _checks.interval_replicates(replicates, level))
+        sample = METHODS[method](self._survey, self._summary, lanes, progress)
+        return intervals(sample, method, level, self.cautions)
+
+    def _lanes(self, seed: Seed, replicates: int) -> _random.Lanes:
+        if self._survey.steps.sum() > _MOST_STEPS:
+            raise InputError(
+                f"Simulating this series would take over {_MOST_STEPS:,} steps each time: its "
+                f"counts are {self._survey.gap:.3g} generations apart. Check generation_time, "
+                "which is in the same unit as the series' times."
+            )
+        return _random.seed_lanes(seed, replicates)
+
+    def _title(self) -> str:
+        return f"Canonical fit to {self.series.name} ({len(self.series)} counts)"
+
+    def _rows(self) -> dict[str, Estimate | float | str]:
+        return self.model._rows()
+
+
+def _cautions(series: CountSeries, model: Model, rate_is_known: bool) -> tuple[str, ...]:
+    counts, found = series.counts, []
+    if (counts != counts.round()).any():
+        found.append(
+            "Some counts are not whole numbers. If they are an index, a density or a weight and "
+            "not individuals, the extinction time means nothing: use the diffusion model."
+        )
+    if (counts == 0).any():
+        found.append(
+            f"The count is zero in {series._list(counts == 0)}. In this model zero is final, so "
+            "either the counts miss individuals or the population has died out before."
+        )
+    if (explained := np.corrcoef(series.times, counts)[0, 1] ** 2) > 0.5:
+        found.append(
+            f"A steady trend explains {explained:.0%} of the variation, but this model assumes a "
+            "population that hovers about a fixed capacity. Try the diffusion model."
+        )
+    if model.environmental_sd == 0:
+        found.append(
+            "The counts vary less than chance births and deaths alone would make them, so the "
+            "environmental noise is put at zero. Check that they are unsmoothed counts of individuals."
+        )
+    if counts.std() > 0.5 * counts.mean():
+        found.append("The counts swing widely, and the fit's approximation assumes small swings.")
+    if not rate_is_known and len(counts) < 100:
+        found.append(
+            f"From {len(counts)} counts the fit tends to overstate the growth rate and the "
+            "extinction time. Rely on the inversion interval, not on the estimate."
+        )
+    return tuple(found)
+
+
+def fit(
+    series: CountSeries, *, growth_rate: float | None = None, generation_time: float = 1.0
+) -> Fit:
+    """Fit the canonical model by approximate maximum likelihood. Missing years are allowed.
+
+    Parameters
+    ----------
+    series : CountSeries
+        Counts of individuals, not an index or a weight.
+    growth_rate : float
+        Per generation, if it is known from other evidence. That helps a great deal.
+    generation_time : float
+        The length of a generation, in the series' unit of time.
+
+    Examples
+    --------
+    >>> from pvakit import datasets
+    >>> round(fit(datasets.load("mandarte_song_sparrow")).model.growth_rate, 4)
+    0.9034
+    """
+    series = observed_counts(series, 4, "the canonical model")
+    generation_time = _checks.number("generation_time", generation_time, "positive")
+    known = None if growth_rate is None else _checks.number("growth_rate", growth_rate, "positive")
+    if series.counts.min() == series.counts.max():
+        raise InputError(
+            "Every count is the same, so there is no fluctuation to fit. Check the counts, or add years."
+        )
+    survey = Survey(np.diff(series.times) / generation_time, known)
+    summary = survey.summarise(series.counts[None].copy())
+    if known is None and summary.beta[0] == 0:
+        raise InputError(
+            "The counts have no positive autocorrelation: a high count is not followed by another "
+            "high one, so they cannot show how fast the population recovers. Supply the growth "
+            "rate (growth_rate=, or --growth-rate) from other evidence."
+        )
+    model = Model(*survey.estimates(summary)[:, 0])
+    units = (
+        "Counts are taken as individuals, and a generation as "
+        f"{_wording.exact(generation_time)} in the series' unit of time."
+    )
+    cautions = _cautions(series, model, known is not None)
+    return Fit(model, series, (*series.notes, units), cautions, survey, summary)
