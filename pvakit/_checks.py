@@ -93,6 +93,13 @@ def fraction(name: str, value: object) -> float:
     return checked
 
 
+def quantile_pair(quantiles: ArrayLike) -> Floats:
+    pair = number_list("quantiles", quantiles)
+    if len(pair) != 2 or pair[0] >= pair[1]:
+        raise InputError("quantiles must be two fractions, the smaller first, such as 0.25,0.5.")
+    return np.array([fraction("A quantile", value) for value in pair])
+
+
 def choice(name: str, value: object, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         listed = ", ".join(map(repr, options))

@@ -1,7 +1,8 @@
 """Numbers and lists as people read them."""
 
 import math
-from collections.abc import Iterable
+import shlex
+from collections.abc import Iterable, Mapping
 
 
 def number(value: float, digits: int = 5) -> str:
@@ -62,3 +63,22 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def as_flags(options: Mapping[str, object]) -> str:
+    """Options as they would be typed on the command line. Those not set are left out."""
+    flags = []
+    for name, value in options.items():
+        if isinstance(value, Mapping):
+            value = [f"{key}={item}" for key, item in value.items()]
+        for item in value if isinstance(value, list | tuple) else [value]:
+            if item is not None:
+                text = exact(item) if isinstance(item, float) else str(item)
+                joint = "=" if text.startswith("-") else " "
+                flags.append(f"--{name.replace('_', '-')}{joint}{shlex.quote(text)}")
+    return " ".join(flags)
+
+
+def time_unit(times: Iterable[float]) -> str:
+    """What to call a step of time: a year only if the times look like calendar years."""
+    return "year" if all(1500 <= time <= 2200 for time in times) else "time step"

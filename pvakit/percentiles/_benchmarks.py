@@ -1,0 +1,256 @@
+"""Benchmarks, current abundance and status."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _checks, _wording
+from .._checks import Floats, Seed
+from ..errors import InputError
+from ..estimate import Estimate, Result
+from ..series import CountSeries
+from . import _bootstraps
+from ._rank import comes_in_runs, rank_positions
+from ._record import Record, record_of
+
+METHODS = ("rank", "naive", "block", "model")
+_SIDES = ("lower", "upper")
+_ENOUGH_COUNTS = 20  # as the Pacific Salmon Explorer asks
+_USUAL_GENERATION = 4.0
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Benchmarks(Result):
+    """What :func:`benchmarks` returns.
+
+    Attributes
+    ----------
+    lower_benchmark, upper_benchmark : Estimate
+        The two quantiles of the counts, with intervals for the stock's long-run quantiles.
+    current : float
+        The geometric mean of the counts in ``current_years``.
+    status : str
+        ``"red"`` at or below the lower benchmark, ``"green"`` above the upper, else ``"amber"``.
+    probabilities : dict
+        The share of replicate benchmarks that give each colour. ``current`` is taken as exact.
+    autoregression : tuple of float
+        The coefficients that the model bootstrap fitted; empty for the other methods.
+    notes, cautions : tuple of str
+        How gaps, zeros and ties were treated, and reasons to distrust the result.
+    """
+
+    series: CountSeries
+    quantiles: tuple[float, float]
+    lower_benchmark: Estimate
+    upper_benchmark: Estimate
+    current: float
+    current_years: tuple[float, ...]
+    status: str
+    probabilities: dict[str, float]
+    autoregression: tuple[float, ...]
+    notes: tuple[str, ...]
+    cautions: tuple[str, ...]
+
+    def _title(self) -> str:
+        return f"Percentile benchmarks for {self.series.name}"
+
+    def _rows(self) -> dict[str, Estimate | float | str]:
+        lower, upper = map(_wording.level, self.quantiles)
+        return {
+            f"lower benchmark ({lower})": self.lower_benchmark,
+            f"upper benchmark ({upper})": self.upper_benchmark,
+            "current abundance": self.current,
+            "status": self.status,
+            **{f"chance of {colour}": chance for colour, chance in self.probabilities.items()},
+        }
+
+
+def _scheme(method: str, options: Sequence[str], block_length: int | None, lags: int | None) -> int:
+    """The one number that tunes a bootstrap: its block length, or its lags."""
+    _checks.choice("method", method, options)
+    for name, value, owner in [("block_length", block_length, "block"), ("lags", lags, "model")]:
+        if value is not None and method != owner:
+            raise InputError(f"{name} belongs to the {owner} method. Choose that, or leave it out.")
+    if method == "block":
+        return _checks.whole("block_length", 10 if block_length is None else block_length)
+    return _checks.whole("lags", 1 if lags is None else lags)
+
+
+def _current(record: Record, generation: float) -> tuple[float, Floats]:
+    recent = record.years > record.years[-1] - generation
+    # With zeros taken as one, a stock that has vanished would otherwise seem to have one fish.
+    if np.ptp(record.counts[recent]) == 0:
+        return float(record.counts[-1]), record.years[recent]
+    return math.exp(record.logs[recent].mean()), record.years[recent]
+
+
+def _record_cautions(record: Record, now: float, generation: float, lowest: float) -> list[str]:
+    found = []
+    if len(record.counts) < _ENOUGH_COUNTS:
+        found.append(
+            f"There are only {len(record.counts)} counts. Benchmarks from fewer than "
+            f"{_ENOUGH_COUNTS} are unreliable."
+        )
+    if record.years[-1] <= math.floor(now) - max(generation, record.step):
+        found.append(
+            f"There is no count in the last generation before {now:.0f}: the status is that of "
+            f"{record.years[-1]:.0f}, not of today."
+        )
+    if lowest == 0:
+        found.append(
+            "The lower benchmark is zero, so any fish at all lift the status out of red. If the "
+            "zeros stand for years with no survey or no spawning line, mark them as missing."
+        )
+    if np.ptp(record.counts) == 0:
+        found.append("Every count is the same, so the intervals have no width and mean nothing.")
+    return found
+
+
+def benchmarks(
+    series: CountSeries,
+    *,
+    quantiles: Sequence[float] = (0.25, 0.5),
+    generation_time: float | None = None,
+    method: str = "rank",
+    block_length: int | None = None,
+    lags: int | None = None,
+    assessment_year: float | None = None,
+    replicates: int = 10_000,
+    level: float = 0.95,
+    seed: Seed = None,
+) -> Benchmarks:
+    """Set a stock's two benchmarks from its own history, and judge its current abundance.
+
+    Parameters
+    ----------
+    quantiles : pair of floats
+        Peacock uses (0.25, 0.5). The Pacific Salmon Explorer uses (0.25, 0.75).
+    generation_time : float
+        Years averaged for the current abundance, back from the last count. Without it, 4 is
+        assumed and the result says so.
+    method : {"rank", "naive", "block", "model"}
+        The interval. The last three are the paper's bootstraps, which miss more often.
+    block_length : int
+        For ``"block"``: how many successive counts are resampled together (default 10).
+    lags : int
+        For ``"model"``: the order of the autoregression (default 1).
+    assessment_year : float
+        The year against which a count is judged recent; by default, the series' last time.
+
+    Examples
+    --------
+    >>> from pvakit import datasets
+    >>> result = benchmarks(datasets.load("klamath_chinook"), generation_time=4, seed=1)
+    >>> result.status
+    'green'
+    """
+    record, tuning = record_of(series), _scheme(method, METHODS, block_length, lags)
+    pair, level = _checks.quantile_pair(quantiles), _checks.fraction("level", level)
+    replicates, random = _checks.interval_replicates(replicates, level), _checks.generator(seed)
+    given = _USUAL_GENERATION if generation_time is None else generation_time
+    generation = _checks.number("generation_time", given, "positive")
+    now = _checks.number(
+        "assessment_year", series.times[-1] if assessment_year is None else assessment_year
+    )
+    counts, tails = record.counts, [(1 - level) / 2, (1 + level) / 2]
+    values = np.quantile(counts, pair).tolist()
+    cautions, coefficients = _record_cautions(record, now, generation, values[0]), ()
+    if generation_time is None:
+        cautions.append(f"No generation time was given, so {generation:g} years was assumed.")
+
+    if method == "rank":
+        positions = rank_positions(record, pair, replicates, random)
+        draws = np.interp(positions, np.arange(1, len(counts) + 1), np.sort(counts))
+        for side, (first, last) in zip(
+            _SIDES, np.quantile(positions, tails, axis=1).T, strict=True
+        ):
+            cautions += [
+                f"The record is too short to bound the {side} benchmark from {direction}: its limit "
+                f"stops at the {extreme} count, and the truth may lie beyond."
+                for beyond, direction, extreme in [
+                    (first < 1, "below", "smallest"),
+                    (last > len(counts), "above", "largest"),
+                ]
+                if beyond
+            ]
+        if comes_in_runs(record):
+            cautions.append(
+                "Good and bad years come in runs, so the record may not show the stock's full "
+                "range, and the intervals can miss more often than their level says."
+            )
+    else:
+        if method == "model":
+            model = _bootstraps.yule_walker(record, tuning)
+            coefficients = tuple(model.coefficients.tolist())
+            draws = np.quantile(
+                _bootstraps.model_series(record, model, replicates, random), pair, axis=1
+            )
+        else:
+            starts = _bootstraps.block_starts(len(counts), tuning, replicates, random)
+            draws = _bootstraps.block_quantiles(counts, starts, tuning, pair)
+        cautions.append(
+            f"The {method} bootstrap's interval misses more often than its level says, above all "
+            "when good and bad years come in runs or a block is much of the record. Compare rank."
+        )
+
+    lower, upper = (
+        Estimate(value, *limits, level, method)  # type: ignore[call-arg]
+        for value, limits in zip(
+            values, np.quantile(np.sort(draws), tails, axis=1).T.tolist(), strict=True
+        )
+    )
+    cautions += [
+        f"The interval for the {side} benchmark excludes the benchmark itself, so the {method} "
+        "method does not suit this series."
+        for side, item in zip(_SIDES, (lower, upper), strict=True)
+        if not item.lower <= item.value <= item.upper
+    ]
+    current, years = _current(record, generation)
+    red, green = float(np.mean(current <= draws[0])), float(np.mean(current > draws[1]))
+    amber = float(np.mean((current > draws[0]) & (current <= draws[1])))
+    averaged = f"Current abundance is the geometric mean of {_wording.listing(years)}."
+    return Benchmarks(
+        series=series,
+        quantiles=(float(pair[0]), float(pair[1])),
+        lower_benchmark=lower,
+        upper_benchmark=upper,
+        current=current,
+        current_years=tuple(years.tolist()),
+        status="red" if current <= lower.value else "green" if current > upper.value else "amber",
+        probabilities={"red": red, "amber": amber, "green": green},
+        autoregression=coefficients,
+        notes=(*record.notes, averaged),
+        cautions=tuple(cautions),
+    )
+
+
+def resample(
+    series: CountSeries,
+    *,
+    method: str,
+    block_length: int | None = None,
+    lags: int | None = None,
+    replicates: int = 3,
+    seed: Seed = None,
+) -> list[CountSeries]:
+    """Return bootstrap replicates of a series: the first that :func:`benchmarks` uses with this seed.
+
+    Blocks are runs of successive counts, across any gap. The rank method makes no such series.
+
+    >>> from pvakit import datasets
+    >>> [len(copy) for copy in resample(datasets.load("klamath_chinook"), method="block", seed=1)]
+    [27, 27, 27]
+    """
+    record, tuning = record_of(series), _scheme(method, METHODS[1:], block_length, lags)
+    replicates, random = _checks.whole("replicates", replicates), _checks.generator(seed)
+    if method == "model":
+        rows = _bootstraps.model_series(
+            record, _bootstraps.yule_walker(record, tuning), replicates, random
+        )
+    else:
+        starts = _bootstraps.block_starts(len(record.counts), tuning, replicates, random)
+        rows = _bootstraps.block_series(record.counts, starts, tuning)
+    years = record.years[0] + record.step * np.arange(record.slots[-1] + 1)
+    return [CountSeries(years, record.on_grid(row), f"{series.name} (resampled)") for row in rows]

@@ -1,0 +1,117 @@
+"""The paper's bootstraps: moving blocks (of which the naive one is a case) and an AR model."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .. import _checks
+from .._checks import Floats
+from .._parallel import kernel
+from ..errors import InputError
+from ._record import Record
+
+
+def block_starts(
+    count: int, length: int, replicates: int, random: np.random.Generator
+) -> np.ndarray:
+    if length > count:
+        raise InputError(
+            f"A block of {length} is longer than the series, which has {count} counts. Choose a "
+            "shorter block_length, or the rank method."
+        )
+    blocks = -(-count // length)
+    _checks.array_size(replicates, blocks)
+    return random.integers(count - length + 1, size=(replicates, blocks), dtype=np.uint32)
+
+
+def block_series(counts: Floats, starts: np.ndarray, length: int) -> Floats:
+    places = (starts[:, :, None] + np.arange(length)).reshape(len(starts), -1)
+    return counts[places[:, : len(counts)]]
+
+
+@kernel
+def block_quantiles(counts: Floats, starts: np.ndarray, length: int, quantiles: Floats) -> Floats:
+    """The quantiles of each replicate, found by tallying ranks and never by sorting."""
+    size, order = len(counts), np.argsort(counts)
+    ordered, ranks = counts[order], np.empty(size, dtype=np.uint32)
+    for rank in range(size):
+        ranks[order[rank]] = rank
+    tally, out = np.empty(size, dtype=np.int32), np.empty((len(quantiles), len(starts)))
+    for replicate in range(len(starts)):
+        tally[:] = 0
+        for block in range(starts.shape[1]):
+            start = starts[replicate, block]
+            for offset in range(min(length, size - block * length)):
+                tally[ranks[np.uint32(start + offset)]] += 1
+        running = np.int32(0)
+        for rank in range(size):
+            running += tally[rank]
+            tally[rank] = running
+        for row in range(len(quantiles)):
+            position = quantiles[row] * (size - 1)
+            whole, below, above = np.int32(position), np.int32(0), np.int32(0)
+            for rank in range(size):  # counting, unlike searching, has no branch to mispredict
+                below = np.int32(below + (tally[rank] <= whole))
+                above = np.int32(above + (tally[rank] <= np.int32(whole + 1)))
+            gap = ordered[min(above, size - 1)] - ordered[below]
+            out[row, replicate] = ordered[below] + (position - whole) * gap
+    return out
+
+
+class Autoregression(NamedTuple):
+    """``coefficients`` run from lag one upwards; each of the ``stretches`` is a start, oldest first."""
+
+    mean: float
+    coefficients: Floats
+    residuals: Floats
+    stretches: Floats
+
+
+def yule_walker(record: Record, lags: int) -> Autoregression:
+    """Fit the log counts. A lag's autocovariance is its sum of products over (pairs + lag), as in R."""
+    mean = float(record.logs.mean())
+    centred = record.on_grid(record.logs - mean)
+    runs = sliding_window_view(centred, min(lags + 1, len(centred)))
+    runs = runs[~np.isnan(runs).any(axis=1)]
+    if len(runs) < lags + 2 or np.ptp(record.logs) == 0:
+        raise InputError(
+            f"There are too few unbroken runs of varying counts to fit a model with lags={lags}. "
+            "Use fewer lags, or the rank method."
+        )
+    products = [centred[lag:] * centred[: len(centred) - lag] for lag in range(lags + 1)]
+    covariances = np.array(
+        [np.nansum(p) / (np.isfinite(p).sum() + lag) for lag, p in enumerate(products)]
+    )
+    matrix = covariances[np.abs(np.subtract.outer(range(lags + 1), range(lags + 1)))]
+    if np.linalg.eigvalsh(matrix)[0] <= 1e-12 * covariances[0]:
+        raise InputError(
+            "With these gaps the fitted autoregression would grow without limit. Use the rank method."
+        )
+    coefficients = np.linalg.solve(matrix[1:, 1:], covariances[1:])
+    stretches = sliding_window_view(centred, lags)
+    stretches = stretches[~np.isnan(stretches).any(axis=1)]
+    return Autoregression(
+        mean, coefficients, runs[:, -1] - runs[:, -2::-1] @ coefficients, stretches
+    )
+
+
+@kernel
+def _autoregress(coefficients: Floats, paths: Floats) -> None:
+    """Turn each row, a starting stretch followed by shocks, into a path in place."""
+    for path in paths:
+        for step in range(len(coefficients), len(path)):
+            for lag in range(len(coefficients)):
+                path[step] += coefficients[lag] * path[step - 1 - lag]
+
+
+def model_series(
+    record: Record, model: Autoregression, replicates: int, random: np.random.Generator
+) -> Floats:
+    steps, lags = record.slots[-1] + 1, len(model.coefficients)
+    _checks.array_size(replicates, 3 * (steps + lags))
+    picks = random.random((replicates, steps + 1))
+    starts = model.stretches[(picks[:, 0] * len(model.stretches)).astype(int)]
+    paths = np.hstack([starts, model.residuals[(picks[:, 1:] * len(model.residuals)).astype(int)]])
+    _autoregress(model.coefficients, paths)
+    return np.exp(model.mean + paths[:, lags + record.slots])

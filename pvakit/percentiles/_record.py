@@ -1,0 +1,67 @@
+"""A stock's counts on a regular grid of spawning years, with notes on how they got there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _wording
+from .._checks import Floats
+from ..errors import InputError
+from ..series import CountSeries, observed_counts
+
+_LONGEST = 100_000  # steps
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """The observed ``counts``, their ``years``, and the ``slots`` that they fill on the grid."""
+
+    years: Floats
+    counts: Floats
+    slots: np.ndarray
+    step: int
+    notes: tuple[str, ...]
+
+    @property
+    def logs(self) -> Floats:
+        return np.log(np.where(self.counts == 0, _stand_in_for_zero(self.counts), self.counts))
+
+    def on_grid(self, values: Floats) -> Floats:
+        """Put one value for each count in its place, with NaN in the gaps."""
+        grid = np.full(self.slots[-1] + 1, np.nan)
+        grid[self.slots] = values
+        return grid
+
+
+def _stand_in_for_zero(counts: Floats) -> float:
+    return float(counts[counts > 0].min(initial=1))
+
+
+def record_of(series: CountSeries) -> Record:
+    seen, notes = observed_counts(series, 3, "a benchmark"), []
+    years, counts = np.floor(seen.times + 1e-9), seen.counts
+    if (np.diff(years) == 0).any() or years[-1] - years[0] > _LONGEST:
+        raise InputError(
+            "Benchmarks need times in years, with at most one count a year. Sum or choose the "
+            "counts within each year."
+        )
+    if (years != seen.times).any():
+        notes.append("Each count was assigned to its calendar year.")
+    outside = (series.times < seen.times[0]) | (series.times > seen.times[-1])
+    if outside.any():
+        notes.append(f"Missing years at the ends were trimmed: {series._list(outside)}.")
+    step = int(np.gcd.reduce(np.diff(years).astype(int)))
+    if step > 1:
+        notes.append(f"The counts fall every {step} years, so one step is taken as {step} years.")
+    slots = ((years - years[0]) // step).astype(np.int64)
+    if len(gaps := np.setdiff1d(np.arange(slots[-1]), slots)):
+        missing = _wording.listing(years[0] + step * gaps)
+        notes.append(f"Gaps ({missing}) were left unfilled, and every replicate has the same ones.")
+    if (counts == 0).any():
+        notes.append(
+            f"Zeros ({seen._list(counts == 0)}) are real counts in the benchmarks, and are taken as "
+            f"{_stand_in_for_zero(counts):g} where a logarithm is needed."
+        )
+    if len(np.unique(counts)) < len(counts):
+        notes.append("Tied counts were all kept; where ranks are needed they share the mean rank.")
+    return Record(years, counts, slots, step, (*series.notes, *notes))
