@@ -53,7 +53,8 @@ class CountSeries(Result):
     notes : tuple of str
         How the counts were read, and anything since done to them. Reports repeat these.
     source : mapping
-        The ``file`` that the counts came from and its ``sha256`` checksum, where known.
+        The ``file`` that the counts came from, its ``sha256`` checksum and the command-line
+        ``options`` that read it, where known.
 
     Examples
     --------

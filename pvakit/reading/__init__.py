@@ -1,0 +1,102 @@
+"""Users' files and tables, as they were saved, turned into count series."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypedDict, Unpack, overload
+
+from .. import _wording
+from ..errors import InputError
+from ..series import CountSeries
+from ._options import Column, Options
+from ._populations import populations_in
+from ._sources import load
+
+__all__ = ["read_populations", "read_series"]
+
+
+class ReadOptions(TypedDict, total=False):
+    time: Column | None
+    count: Column | Sequence[Column] | None
+    population: Column | Sequence[Column] | None
+    only: str | None
+    layout: str | None
+    sheet: str | None
+    encoding: str | None
+    delimiter: str | None
+    decimal: str | None
+    date_order: str | None
+    missing: str | Sequence[str] | None
+    replace: Mapping[str, float] | None
+
+
+@overload
+def read_populations(
+    source: Any, *, keep_errors: Literal[False] = False, **options: Unpack[ReadOptions]
+) -> dict[str, CountSeries]: ...
+@overload
+def read_populations(
+    source: Any, *, keep_errors: Literal[True], **options: Unpack[ReadOptions]
+) -> dict[str, CountSeries | InputError]: ...
+def read_populations(
+    source: Any, *, keep_errors: bool = False, **options: Unpack[ReadOptions]
+) -> Mapping[str, CountSeries | InputError]:
+    """Read every population in a file or table. Each series' ``notes`` say how it was read.
+
+    The layout, encoding, separators and number format are detected. Where the file is ambiguous,
+    the error names the cell and the option that settles it.
+
+    Parameters
+    ----------
+    source : path, open file, pandas table, or "-" for standard input
+        CSV, TSV or xlsx.
+    keep_errors : bool
+        Put an :class:`InputError` in place of each unreadable population, and do not raise it.
+    time, count, population : str or int
+        Columns, by name or by number from 1. Several ``population`` columns are joined into one
+        name. Several ``count`` columns are each a population.
+    only : str
+        Keep just this population.
+    layout : {"long", "wide", "years-across"}
+        One row for each count; one column for each population; or one column for each year.
+    sheet, encoding, delimiter : str
+        The worksheet, the text encoding (such as ``"cp1250"``), and the field separator.
+    decimal : {".", ","}
+        The decimal mark.
+    date_order : {"dmy", "mdy"}
+        How to read a date such as 01/02/2003.
+    missing : list of str
+        More spellings of a missing count.
+    replace : dict
+        Counts to use for particular cells' text, such as ``{"<5": 2}``.
+
+    Examples
+    --------
+    >>> from pvakit import datasets
+    >>> list(read_populations(datasets.path("skeena_sockeye")))
+    ['skeena_sockeye', 'southeast_alaska_pink', 'klamath_chinook']
+    """
+    settings = Options.checked(**options)
+    found = populations_in(load(source, settings), settings)
+    if not keep_errors:
+        for name, item in found.items():
+            if isinstance(item, InputError):
+                raise item if len(found) == 1 else InputError(f"{name}: {item}")
+    return found
+
+
+def read_series(source: Any, **options: Unpack[ReadOptions]) -> CountSeries:
+    """Read one population. The options are those of :func:`read_populations`.
+
+    >>> import io
+    >>> read_series(io.StringIO("Jahr;Anzahl\\n2001;40,5\\n2002;NA\\n2003;0\\n")).counts.tolist()
+    [40.5, nan, 0.0]
+    """
+    found = read_populations(source, keep_errors=True, **options)
+    if len(found) > 1:
+        raise InputError(
+            f"The table holds {len(found):,} series ({_wording.listing(map(repr, found))}). Choose "
+            "one with only= (or a column with count=), or use read_populations."
+        )
+    (series,) = found.values()
+    if isinstance(series, InputError):
+        raise series
+    return series

@@ -1,0 +1,227 @@
+"""Finding the table within a grid: its header, and which rows are not data."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from .. import _wording
+from ..errors import InputError
+from ._grid import Cell, Grid, Row, text_of
+from ._numbers import is_missing, is_number
+from ._options import Column, Options, option
+from ._times import calendar_time, is_value
+
+_TIME_NAMES = {
+    *("year", "years", "yr", "time", "t", "date", "season", "winter", "generation", "period"),
+    *("jahr", "datum", "année", "annee", "año", "ano", "anno", "jaar", "år", "年", "年度", "西暦"),
+}
+_SUMMARY = re.compile(
+    r"(grand |sub)?(total|sum|mean|average|median|min|max|count|n|sd|合計)\b", re.IGNORECASE
+)
+_MOST_TITLE_ROWS = 200
+
+
+def words(title: Cell) -> list[str]:
+    """A column's name as lower-case words, without any unit in brackets."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", re.sub(r"[(\[].*", "", text_of(title)))
+    return re.findall(r"[^\W\d_]+", text.casefold())
+
+
+def names_time(title: Cell) -> bool:
+    found = words(title)
+    return 0 < len(found) <= 2 and (found[-1] in _TIME_NAMES - {"t"} or found == ["t"])
+
+
+@dataclass
+class Table:
+    """``header`` is empty if there is none. ``body`` holds indexes into the grid's rows."""
+
+    grid: Grid
+    header: Row
+    body: list[int]
+    year_columns: list[int]
+
+    @cached_property
+    def width(self) -> int:
+        return len(self.header) or max(len(self.grid.rows[row]) for row in self.body)
+
+    def title(self, column: int) -> str:
+        return text_of(self.header[column]) if column < len(self.header) else ""
+
+    def label(self, column: int) -> str:
+        return repr(self.title(column)) if self.title(column) else f"number {column + 1}"
+
+    def labels(self, columns: list[int]) -> str:
+        return _wording.listing(map(self.label, columns))
+
+    def column(self, column: int) -> list[Cell]:
+        rows = map(self.grid.rows.__getitem__, self.body)
+        return [row[column] if column < len(row) else "" for row in rows]
+
+    def find(self, wanted: Column, role: str) -> int:
+        """The column that the user named or numbered."""
+        titles, name = list(map(self.title, range(self.width))), str(wanted).strip()
+        found = [i for i, title in enumerate(titles) if title == name]
+        found = found or [
+            i for i, title in enumerate(titles) if title.casefold() == name.casefold()
+        ]
+        if len(found) == 1:
+            return found[0]
+        if not found and name.isdecimal() and 1 <= int(name) <= self.width:
+            return int(name) - 1
+        problem = "more than one column" if found else "no column"
+        raise InputError(
+            f"There is {problem} {name!r}. The columns are {self.labels(list(range(self.width)))}. "
+            f"Give one's name or number with {option(role)}."
+        )
+
+    def drop_remarks(self, time: int | None, counts: list[int]) -> None:
+        """Leave out comments, footnotes, totals and repeated headers. Anything else must be data."""
+        grid, dropped, at_foot = self.grid, [], True
+        times = (
+            set() if time is None else {cell for cell in set(self.column(time)) if is_value(cell)}
+        )
+        for row in reversed(self.body):
+            cells = grid.rows[row]
+            if time is None:
+                is_data = any(grid.cell(row, column) != "" for column in counts)
+            else:
+                is_data = grid.cell(row, time) in times
+            if is_data and not at_foot and time is not None:
+                continue
+            first = text_of(next(cell for cell in cells if cell != ""))
+            has_count = any(is_number(grid.cell(row, column)) for column in counts)
+            alone = sum(cell != "" for cell in cells) == 1
+            prose = re.search(r"[^\W\d_]{2}", first) and (
+                at_foot or (alone and not first[0].isdigit())
+            )
+            if cells == self.header or (
+                not is_data
+                and (
+                    first.startswith("#")
+                    or (at_foot and _SUMMARY.match(first))
+                    or (
+                        not has_count
+                        and (prose or all(map(is_missing, cells)))
+                        and (time is not None or alone)
+                    )
+                    or (row == self.body[0] and time is not None and not any(map(is_value, cells)))
+                )
+            ):
+                dropped.append(row)
+            else:
+                at_foot = False
+        if dropped:
+            grid.notes.append(
+                f"Skipped as notes, totals or headings: {grid.row_numbers(dropped[::-1])}."
+            )
+            self.body = sorted(set(self.body).difference(dropped))
+        if not self.body:
+            raise InputError("The table has no row of data. Each needs a time and a count.")
+
+
+def _year_columns(grid: Grid, row: int, forced: bool) -> list[int]:
+    """The columns of a header such as ``id, species, 1950, 1951``, or none."""
+    cells = grid.rows[row]
+    times = {i: time for i, cell in enumerate(cells) if (time := calendar_time(cell))}
+    columns = list(times)
+    if forced:
+        return columns if len(columns) > 1 else []
+    if len(columns) < 3 or any(is_number(cell) for i, cell in enumerate(cells) if i not in times):
+        return []
+    below = range(row + 1, min(row + 6, len(grid.rows)))
+    times_run_down = any(
+        all(calendar_time(grid.cell(r, column)) for r in below)
+        for column in range(columns[0] + 1)
+        if column == columns[0] or names_time(cells[column])
+    )
+    in_order = sum(0 < abs(b - a) <= 10 for a, b in pairwise(times.values())) >= len(times) / 2
+    return columns if in_order and not (times_run_down and len(columns) < 8) else []
+
+
+def _is_header(grid: Grid, row: int, options: Options) -> bool:
+    """Whether the row names the time column, and times follow beneath it."""
+    cells, wanted = grid.rows[row], str(options.time).casefold()
+    below = range(row + 1, min(row + 3, len(grid.rows)))
+
+    def names(cell: Cell) -> bool:
+        return text_of(cell).casefold() == wanted or names_time(cell)
+
+    return (
+        sum(cell != "" for cell in cells) > 1
+        and not any(
+            len(grid.rows[r]) > 1
+            and any(map(names, grid.rows[r]))
+            and not any(map(is_value, grid.rows[r]))
+            and any(map(is_value, cells))
+            for r in below
+        )
+        and any(
+            names(cell)
+            and is_value(grid.cell(r, column + (len(grid.rows[r]) == len(cells) + 1) * shift))
+            for column, cell in enumerate(cells)
+            for r in below
+            for shift in (0, 1)
+        )
+    )
+
+
+def _holds_data(cells: Row) -> bool:
+    values = sum(map(is_value, cells))
+    return values > 1 or (values == 1 and any(map(calendar_time, cells[:1])))
+
+
+def _with_row_names(table: Table) -> Table:
+    """R's write.table leaves the row names out of the header, which is then one cell short."""
+    sample = [table.grid.rows[row] for row in table.body[:50]]
+    longer = [cells for cells in sample if len(cells) == len(table.header) + 1]
+    names = [cells[0] for cells in longer]
+    numbered = all(text_of(name).isdigit() for name in names) and len(set(names)) == len(names)
+    if len(longer) > 0.8 * len(sample) and numbered and not any(map(calendar_time, names)):
+        shifted = [column + 1 for column, title in enumerate(table.header) if names_time(title)]
+        years = [column + 1 for column in table.year_columns]
+        if years or any(all(calendar_time(cells[c]) for cells in longer) for c in shifted):
+            return Table(table.grid, ("", *table.header), table.body, years)
+    return table
+
+
+def find_table(grid: Grid, options: Options) -> Table:
+    candidates, across = (
+        range(min(len(grid.rows), _MOST_TITLE_ROWS)),
+        options.layout == "years-across",
+    )
+    header: Row = ()
+    for row in candidates:
+        years = _year_columns(grid, row, across) if across or not options.layout else []
+        if years or (not across and _is_header(grid, row, options)):
+            header, start = grid.rows[row], row + 1
+            break
+    else:
+        start = next((row for row in candidates if _holds_data(grid.rows[row])), -1)
+        if start < 0 or across:
+            raise InputError(
+                "No table of times and counts was found. It needs a column of years or dates (or a "
+                f"row of years) and the counts beside it. If it has them, try {option('delimiter')}."
+            )
+        above = grid.rows[start - 1] if start else ()
+        if (
+            sum(cell != "" for cell in above) > 1
+            and any(map(is_value, above))
+            and options.time is None
+        ):
+            start -= 1  # a first row of data with a slip in it, which must not pass as a title
+        elif len(above) >= len(grid.rows[start]) - 1 and len(above) > 1:
+            header = above
+    if titles := range(start - bool(header)):
+        dated = [r for r in titles if _holds_data(grid.rows[r]) and calendar_time(grid.rows[r][0])]
+        if dated:
+            raise InputError(
+                f"There seem to be counts above the table's header, in {grid.row_numbers(dated)}. "
+                "Keep one table in each file or sheet, with its header on top."
+            )
+        grid.notes.append(f"Skipped as a title: {grid.row_numbers(titles)}.")
+    if start == len(grid.rows):
+        raise InputError("The table has a header and no data. Add the counts beneath it.")
+    table = Table(grid, header, list(range(start, len(grid.rows))), years)
+    return _with_row_names(table) if header else table
