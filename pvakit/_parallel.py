@@ -6,8 +6,9 @@ safe inside any executor that a user brings: threads, forked processes or Dask w
 
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numba
@@ -59,27 +60,22 @@ def _as_task(function: Callable[[Item], Answer], item: Item) -> Answer:
         _inside_task.active = before
 
 
-def _in_order(
-    function: Callable[[Item], Answer], items: Sequence[Item], executor: Executor | None
+def each_in_order(
+    function: Callable[[Item], Answer], items: Sequence[Item], executor: Executor | None = None
 ) -> Iterator[Answer]:
-    threads = min(len(items), thread_count()) if len(items) > 1 else 1
-    if executor is None and threads == 1:
-        yield from (
-            function(item) if len(items) == 1 else _as_task(function, item) for item in items
-        )
+    """Yield ``function`` of each item, worked out on threads or on ``executor``."""
+    if executor is None and (len(items) < 2 or thread_count() == 1):
+        yield from map(function, items)
         return
-    pool = executor or ThreadPoolExecutor(threads)
-    futures = []
+    pool = executor or ThreadPoolExecutor(min(len(items), thread_count()))
+    futures: deque[Future[Answer]] = deque()
     try:
-        for item in items:
-            futures.append(pool.submit(_as_task, function, item))
-        for future in futures:
-            yield future.result()
-    except BaseException:
+        futures.extend(pool.submit(_as_task, function, item) for item in items)
+        while futures:
+            yield futures.popleft().result()
+    finally:
         for future in futures:
             future.cancel()
-        raise
-    finally:
         if executor is None:
             pool.shutdown()
 
@@ -90,14 +86,14 @@ def map_in_order(
     *,
     executor: Executor | None = None,
     label: str = "",
-    progress: bool | None = None,
+    progress: bool | None = False,
 ) -> list[Answer]:
-    """Apply ``function`` to each item, on threads or on ``executor``. A label adds a bar."""
-    if not label:
-        return list(_in_order(function, items, executor))
+    """The answers of ``each_in_order`` as a list, with a progress bar if one is wanted."""
+    if progress is False:
+        return list(each_in_order(function, items, executor))
     answers = []
     with progress_bar(len(items), label, progress) as bar:
-        for answer in _in_order(function, items, executor):
+        for answer in each_in_order(function, items, executor):
             answers.append(answer)
             bar.update()
     return answers

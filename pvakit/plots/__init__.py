@@ -1,0 +1,27 @@
+"""Figures of pvakit's results, in one colour-blind-safe style.
+
+Each drawing function takes a result and, optionally, matplotlib axes, and returns the axes.
+Populations' names are left to captions, where any script can be shown.
+"""
+
+from ._results import benchmarks, counts, qq, risk_bounds, risk_curve
+from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Picture, show, subplots, use_style
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "ORANGE",
+    "PURPLE",
+    "RED",
+    "SKY",
+    "Picture",
+    "benchmarks",
+    "counts",
+    "qq",
+    "risk_bounds",
+    "risk_curve",
+    "show",
+    "subplots",
+    "use_style",
+]

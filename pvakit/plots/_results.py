@@ -1,0 +1,132 @@
+"""One figure for each kind of result."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+from numpy.typing import ArrayLike
+from scipy import special
+
+from .. import _checks, _wording
+from ..series import CountSeries
+from ._style import BLUE, GREEN, GREY, RED, subplots
+
+if TYPE_CHECKING:
+    from ..bounds import QuasiExtinction
+    from ..diffusion import Diagnostics, RiskCurve
+    from ..percentiles import Benchmarks
+
+
+def _axes(ax: Axes | None) -> Axes:
+    return subplots()[1] if ax is None else ax
+
+
+def counts(
+    series: CountSeries,
+    *,
+    threshold: float | None = None,
+    log: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the counts through time. A dotted line bridges each missing count.
+
+    On a log scale, a zero is a triangle on the time axis.
+    """
+    ax, seen = _axes(ax), series.observed()
+    drawn = np.where((series.counts == 0) & log, np.nan, series.counts)
+    ax.plot(series.times[~np.isnan(drawn)], drawn[~np.isnan(drawn)], ":", color=BLUE, linewidth=1)
+    ax.plot(series.times, drawn, "o-", color=BLUE, linewidth=1.2, clip_on=False)
+    if threshold is not None:
+        ax.axhline(threshold, color=RED, linestyle="--", label="threshold")
+    if log:
+        ax.set_yscale("log")
+        if len(zeros := seen.times[seen.counts == 0]):
+            on_axis = ax.get_xaxis_transform()
+            ax.plot(
+                zeros,
+                0 * zeros,
+                "v",
+                color=RED,
+                transform=on_axis,
+                clip_on=False,
+                label="zero count",
+            )
+        low, high = ax.get_ylim()
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+        ax.yaxis.set_minor_formatter(NullFormatter())
+    else:
+        ax.set_ylim(bottom=0)
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.set(
+        xlabel=_wording.time_unit(series.times).capitalize(), ylabel="Count" + " (log scale)" * log
+    )
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend()
+    return ax
+
+
+def risk_curve(
+    curve: "RiskCurve", *, label: str = "best estimate", color: str = BLUE, ax: Axes | None = None
+) -> Axes:
+    """Draw a risk curve within its band."""
+    ax = _axes(ax)
+    ax.plot(curve.points, curve.value, color=color, label=label)
+    band = f"{_wording.level(curve.level)} interval" if label == "best estimate" else None
+    ax.fill_between(
+        curve.points, curve.lower, curve.upper, color=color, alpha=0.2, lw=0, label=band
+    )
+    across = "Years ahead" if curve.over == "horizon" else "Threshold"
+    ax.set(xlabel=across, ylabel="Chance of reaching the threshold", ylim=(-0.02, 1.02))
+    ax.legend()
+    return ax
+
+
+def qq(diagnostics: "Diagnostics", *, ax: Axes | None = None) -> Axes:
+    """Draw the changes against normal quantiles, and name the outlying years."""
+    ax, order = _axes(ax), np.argsort(diagnostics.residuals)
+    expected = special.ndtri((np.arange(len(order)) + 0.5) / len(order))
+    ax.axline((0, 0), slope=1, color=GREY, linewidth=1)
+    ax.plot(expected, diagnostics.residuals[order], "o", color=BLUE)
+    for x, y, time in zip(
+        expected, diagnostics.residuals[order], diagnostics.times[order], strict=True
+    ):
+        if time in diagnostics.outliers:
+            side = {
+                "xytext": (-6 * np.sign(x), 0),
+                "ha": "right" if x > 0 else "left",
+                "va": "center",
+            }
+            ax.annotate(_wording.exact(time), (x, y), textcoords="offset points", color=RED, **side)
+    ax.set(xlabel="Expected from a normal curve (SD)", ylabel="Observed change (SD)")
+    return ax
+
+
+def risk_bounds(
+    curve: "QuasiExtinction", thresholds: ArrayLike, *, color: str = BLUE, ax: Axes | None = None
+) -> Axes:
+    """Draw bounds on the quasi-extinction curve, with their Monte Carlo limits dotted."""
+    ax, sizes = _axes(ax), _checks.number_list("thresholds", thresholds)
+    found = curve.at(sizes)
+    ax.fill_between(sizes, found.lower, found.upper, color=color, alpha=0.3, lw=0, label=curve.form)
+    ax.plot(sizes, found.outer_lower, ":", sizes, found.outer_upper, ":", color=color, linewidth=1)
+    ax.set(xlabel="Threshold", ylabel="Chance of reaching the threshold", ylim=(-0.02, 1.02))
+    ax.legend()
+    return ax
+
+
+def benchmarks(result: "Benchmarks", *, ax: Axes | None = None) -> Axes:
+    """Draw a stock's counts with both benchmarks, their intervals and its current abundance."""
+    ax = counts(result.series, ax=ax)
+    for estimate, color, style, label in [
+        (result.lower_benchmark, RED, "-", "lower benchmark"),
+        (result.upper_benchmark, GREEN, "--", "upper benchmark"),
+    ]:
+        ax.axhline(estimate.value, color=color, linestyle=style, label=label)
+        ax.axhspan(estimate.lower, estimate.upper, color=color, alpha=0.15, lw=0)
+    years = result.current_years[0] - 0.5, result.current_years[-1] + 0.5
+    ax.plot(years, [result.current] * 2, color="black", linewidth=3, label="current abundance")
+    ax.set_ylim(top=max(ax.get_ylim()[1], 1.05 * result.upper_benchmark.upper))
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+    return ax

@@ -1,0 +1,212 @@
+"""Many populations at once. One that fails gets its reason, and does not stop the rest."""
+
+import hashlib
+import json
+import os
+import re
+import time
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from .. import _parallel, _wording
+from ..errors import InputError
+from ..series import CountSeries
+from ._analyses import analyse, blank_record
+from ._files import FILES, as_json, load_results, render, save
+from ._index import index_page
+from ._report import FORMAT_VERSION, fingerprint
+from ._settings import Settings
+
+Populations: TypeAlias = CountSeries | Mapping[str, CountSeries | InputError]
+Overrides: TypeAlias = Mapping[str, Mapping[str, Any]] | None
+
+_PATIENCE = 2.0  # seconds of work that make it worth starting other processes
+
+
+class _Job(NamedTuple):
+    name: str
+    series: CountSeries | InputError
+    settings: Settings
+
+
+def _jobs(
+    populations: Populations, overrides: Overrides, settings: Mapping[str, Any]
+) -> list[_Job]:
+    named = {populations.name: populations} if isinstance(populations, CountSeries) else populations
+    if (
+        not isinstance(named, Mapping)
+        or not named
+        or not all(isinstance(s, CountSeries | InputError) for s in named.values())
+    ):
+        raise InputError("Give a CountSeries, or a dictionary of them as read_populations returns.")
+    common, overrides = Settings._from(settings), overrides or {}
+    if unknown := [repr(name) for name in overrides if name not in named]:
+        raise InputError(
+            f"There are parameters for {_wording.listing(unknown)}, but no such population. Check "
+            "the spelling, or remove them."
+        )
+    jobs = []
+    for name, series in named.items():
+        own = common
+        if name in overrides:
+            try:
+                if "model" in overrides[name]:
+                    raise InputError(
+                        "The model is the same for all populations. Run each model in turn."
+                    )
+                own = Settings._from(settings, overrides[name])
+            except InputError as error:
+                series = InputError(f"In its own parameters: {error}")
+        jobs.append(_Job(str(name), series, own))
+    return jobs
+
+
+def _failure(job: _Job, error: Exception) -> dict[str, Any]:
+    reason = (
+        str(error) if isinstance(error, InputError) else f"pvakit failed unexpectedly: {error!r}"
+    )
+    return blank_record(job.name, job.settings, reason)
+
+
+def _record(job: _Job) -> dict[str, Any]:
+    if isinstance(job.series, InputError):
+        return _failure(job, job.series)
+    try:
+        return analyse(job.series, job.settings).record | {"population": job.name}
+    except Exception as error:
+        return _failure(job, error)
+
+
+def _records(jobs: list[_Job]) -> list[dict[str, Any]]:
+    return [_record(job) for job in jobs]
+
+
+def _assessed(jobs: list[_Job], executor: Executor | None) -> Iterator[list[dict[str, Any]]]:
+    done, workers = 0, _parallel.thread_count()
+    if executor is None:
+        yield _records(jobs[:1])  # not timed, because it loads the kernels
+        done, start = 1, time.monotonic()
+        while done < len(jobs):
+            spent = time.monotonic() - start
+            if (
+                workers > 1
+                and spent > 0.1 * _PATIENCE
+                and spent / done * (len(jobs) - done) > 2 * _PATIENCE
+            ):
+                break
+            yield [_record(jobs[done])]
+            done += 1
+    rest = jobs[done:]
+    tasks = [rest[part] for part in _parallel.slices(len(rest), 1 + len(rest) // 200)]
+    if executor is not None:
+        yield from _parallel.each_in_order(_records, tasks, executor)
+    elif rest:
+        import loky  # its processes, unlike the standard library's, do not rerun the user's script
+
+        with loky.ProcessPoolExecutor(workers, timeout=10) as pool:
+            yield from _parallel.each_in_order(_records, tasks, pool)
+
+
+def assess(
+    populations: Populations,
+    *,
+    overrides: Overrides = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+    **settings: Any,
+) -> list[dict[str, Any]]:
+    """Return one flat record for each population, with its results or its ``error``.
+
+    Parameters
+    ----------
+    populations : CountSeries, or a dictionary of them
+        As :func:`pvakit.read_populations` returns, with or without ``keep_errors``.
+    overrides : dict
+        Parameters for particular populations, such as ``{"north": {"threshold": 20}}``.
+    executor : concurrent.futures.Executor
+        Where to run; by default, on every core. The results are the same.
+
+    Examples
+    --------
+    >>> from pvakit import datasets
+    >>> (record,) = assess(datasets.load("yellowstone_grizzly"), threshold=10, horizon=100)
+    >>> round(record["risk"], 4), record["error"]
+    (0.0969, None)
+    """
+    jobs, records = _jobs(populations, overrides, settings), []
+    with _parallel.progress_bar(len(jobs), "populations", len(jobs) > 1 and progress) as bar:
+        for part in _assessed(jobs, executor):
+            records += part
+            bar.update(len(part))
+    return records
+
+
+def _folder_name(name: str) -> str:
+    """Safe on any system, and different for names that differ only in case or punctuation."""
+    readable = re.sub(r"[\W_]+", "-", name.casefold()).strip("-")[:40] or "population"
+    return f"{readable}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:10]}"
+
+
+def _finished(job: _Job, folder: Path) -> dict[str, Any] | None:
+    """The results already in the folder, if they are whole and come from the same input."""
+    if isinstance(job.series, InputError) or not all((folder / name).is_file() for name in FILES):
+        return None
+    try:
+        results = load_results(folder)
+    except InputError:
+        return None
+    return results if results.get("fingerprint") == fingerprint(job.series, job.settings) else None
+
+
+def _rendered(job: _Job) -> dict[str, str] | InputError:
+    if isinstance(job.series, InputError):
+        return job.series
+    try:
+        return render(job.series, job.settings)
+    except Exception as error:
+        return InputError(_failure(job, error)["error"])
+
+
+def write_reports(
+    populations: Populations,
+    output: str | os.PathLike[str],
+    *,
+    overrides: Overrides = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+    **settings: Any,
+) -> list[dict[str, Any]]:
+    """Write a report for each population, with ``index.html`` and ``index.json`` to list them.
+
+    A report whose counts and parameters are unchanged is kept, so an interrupted run resumes. The
+    options and the records returned are those of :func:`assess`, with each ``report`` folder added.
+    """
+    jobs, root = _jobs(populations, overrides, settings), Path(output)
+    save(root, {})  # fail now, not after the first report, if the folder cannot be made
+    records: dict[str, dict[str, Any]] = {}
+
+    def keep(job: _Job, results: Mapping[str, Any]) -> None:
+        record = {key: results.get(key) for key in blank_record(job.name, job.settings)}
+        report = None if record["error"] else _folder_name(job.name)
+        records[job.name] = record | {"population": job.name, "report": report}
+
+    for job in jobs:
+        if results := _finished(job, root / _folder_name(job.name)):
+            keep(job, results)
+    waiting = [job for job in jobs if job.name not in records]
+    with _parallel.progress_bar(len(waiting), "reports", progress) as bar:
+        for job, files in zip(
+            waiting, _parallel.each_in_order(_rendered, waiting, executor), strict=True
+        ):
+            if isinstance(files, InputError):
+                keep(job, _failure(job, files))
+            else:
+                save(root / _folder_name(job.name), files)
+                keep(job, json.loads(files["results.json"]))
+            bar.update()
+    ordered = [records[job.name] for job in jobs]
+    index = {"format_version": FORMAT_VERSION, "populations": ordered}
+    save(root, {"index.html": index_page(ordered), "index.json": as_json(index)})
+    return ordered

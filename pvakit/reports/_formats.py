@@ -1,0 +1,79 @@
+"""Records as a table for the terminal, as CSV and as JSON."""
+
+import csv
+import io
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from .. import _wording
+from ._analyses import ANALYSES
+from ._files import as_json
+
+Records: TypeAlias = Sequence[Mapping[str, Any]]
+
+
+def _spreadsheet_safe(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running text such as =1+1."""
+    text = " ".join(value) if isinstance(value, list) else value
+    is_formula = isinstance(text, str) and text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if is_formula else text
+
+
+def _as_csv(records: Records) -> str:
+    file = io.StringIO()
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(records[0])
+    writer.writerows(map(_spreadsheet_safe, record.values()) for record in records)
+    return file.getvalue()
+
+
+def printable(text: str) -> str:
+    """Text with no character that could steer a terminal."""
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    )
+
+
+def _row(record: Mapping[str, Any]) -> dict[str, str]:
+    headline = ANALYSES[record["model"]].HEADLINE
+    title = f"risk ({_wording.level(record['level'])} interval)" if headline == "risk" else headline
+    row = {"population": printable(record["population"]), title: record["summary"]}
+    for name in ("threshold", "decline", "horizon", "drift", "variance"):
+        if record.get(name) is not None:
+            row[name] = _wording.number(record[name])
+    for name, label in [("criterion_e", "E"), ("criterion_a2", "A2")]:
+        if record.get(name):
+            cases = (record[name + case] for case in ("", "_best_case", "_worst_case"))
+            row[f"{label} (best, worst)"] = "{} ({}, {})".format(*cases)
+    return row
+
+
+def _as_table(records: Records) -> str:
+    worked = {index: _row(record) for index, record in enumerate(records) if not record["error"]}
+    titles = dict.fromkeys(["population", *(title for row in worked.values() for title in row)])
+    names = [printable(record["population"]) for record in records]
+    widths = {t: max([len(t), *(len(row.get(t, "")) for row in worked.values())]) for t in titles}
+    widths["population"] = max(widths["population"], *map(len, names))
+
+    def line(row: Mapping[str, str]) -> str:
+        return "  ".join(
+            row.get(title, "").ljust(width) for title, width in widths.items()
+        ).rstrip()
+
+    lines, remarks = [line({title: title for title in titles})], defaultdict(list)
+    for index, (name, record) in enumerate(zip(names, records, strict=True)):
+        failure = f"{name:{widths['population']}}  No result. {record['error']}"
+        lines.append(line(worked[index]) if index in worked else printable(failure))
+        for caution in record["cautions"]:
+            remarks[caution].append(name)
+    lines += [""] * bool(remarks)
+    for caution, owners in remarks.items():
+        scope = "" if len(owners) == len(records) else f" for {_wording.listing(owners)}"
+        lines.append(f"Caution{scope}: {printable(caution)}")
+    return "\n".join(lines) + "\n"
+
+
+FORMATS: dict[str, Callable[[Records], str]] = {"table": _as_table, "csv": _as_csv, "json": as_json}

@@ -1,0 +1,124 @@
+"""Figures with sliders that work both in a notebook and on a static page."""
+
+import html
+import itertools
+import json
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from . import _html
+from .errors import InputError
+from .plots._style import Picture, captioned, encode, image_tag
+
+__all__ = ["Slider", "explore"]
+
+STATIC_SWITCH = "PVAKIT_STATIC_SLIDERS"
+
+_SHOW_FRAME = """
+const figure = this.closest('figure');
+let frame = 0;
+for (const input of figure.querySelectorAll('input')) {
+  const labels = JSON.parse(input.dataset.labels);
+  frame = frame * labels.length + Number(input.value);
+  input.nextElementSibling.textContent = labels[input.value];
+  input.setAttribute('aria-valuetext', labels[input.value]);
+}
+figure.querySelectorAll('img').forEach((img, i) => img.style.display = i === frame ? '' : 'none');
+"""
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A labelled choice among ``values``, which starts at ``value`` or else at the first."""
+
+    label: str
+    values: Sequence[Any]
+    value: Any = None
+
+    def __post_init__(self) -> None:
+        if len(self.values) < 2 or not (self.value is None or self.value in self.values):
+            raise InputError("A slider needs two or more values, and must start at one of them.")
+
+    @property
+    def _start(self) -> int:
+        return 0 if self.value is None else list(self.values).index(self.value)
+
+    @property
+    def _labels(self) -> list[str]:
+        return [value if isinstance(value, str) else f"{value:g}" for value in self.values]
+
+
+def _static(
+    frame: Callable[..., Figure | Axes], sliders: Sequence[Slider], caption: str, alt: str
+) -> Picture:
+    parts = [
+        f"<label><span>{_html.text(slider.label)}</span>"
+        f'<input type="range" min="0" max="{len(slider.values) - 1}" value="{slider._start}" '
+        f'autocomplete="off" aria-valuetext="{html.escape(slider._labels[slider._start])}" '
+        f'data-labels="{html.escape(json.dumps(slider._labels))}" oninput="{html.escape(_SHOW_FRAME)}">'
+        f"<output>{_html.text(slider._labels[slider._start])}</output></label>"
+        for slider in sliders
+    ]
+    start = tuple(slider._start for slider in sliders)
+    for places in itertools.product(*(range(len(slider.values)) for slider in sliders)):
+        state = ", ".join(f"{s.label} {s._labels[i]}" for s, i in zip(sliders, places, strict=True))
+        parts.append(image_tag(frame(*places), "webp", f"{alt} Shown: {state}.", places != start))
+    return captioned("".join(parts), caption, " pvakit-sliders")
+
+
+def _live(
+    frame: Callable[..., Figure | Axes], sliders: Sequence[Slider], caption: str, alt: str
+) -> Any:
+    import ipywidgets
+
+    controls = [
+        ipywidgets.SelectionSlider(
+            options=slider._labels,
+            index=slider._start,
+            description=slider.label,
+            continuous_update=False,
+            style={"description_width": "initial"},
+            layout={"width": "32em", "max_width": "95%"},
+        )
+        for slider in sliders
+    ]
+    image = ipywidgets.Image(format="png", tooltip=alt, layout={"max_width": "44em"})
+
+    def redraw(_: object = None) -> None:
+        image.value = encode(frame(*(control.index for control in controls)), "png")
+
+    for control in controls:
+        control.observe(redraw, "index")
+    redraw()
+    return ipywidgets.VBox([*controls, image, ipywidgets.HTML(_html.text(caption))])
+
+
+def explore(
+    draw: Callable[..., Figure | Axes], *, caption: str, alt: str, **sliders: Slider
+) -> Any:
+    """Return ``draw``'s figure with a slider for each of its arguments.
+
+    In a notebook these are live ipywidgets. When the environment variable
+    ``PVAKIT_STATIC_SLIDERS`` is 1, every frame is drawn beforehand and needs no kernel, so keep
+    to about 40 combinations.
+
+    Examples
+    --------
+    >>> from pvakit import datasets, plots
+    >>> def draw(threshold):
+    ...     return plots.counts(datasets.load("vaquita"), threshold=threshold)
+    >>> widget = explore(draw, caption="Vaquita.", alt="Three falling counts.",
+    ...                  threshold=Slider("Threshold", [10, 25, 50]))
+    """
+
+    def frame(*places: int) -> Figure | Axes:
+        chosen = zip(sliders.items(), places, strict=True)
+        return draw(**{name: slider.values[place] for (name, slider), place in chosen})
+
+    build = _static if os.environ.get(STATIC_SWITCH) == "1" else _live
+    return build(frame, list(sliders.values()), caption, alt)
