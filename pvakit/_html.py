@@ -15,10 +15,11 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], caption: str 
         "<tr>" + "".join(f"<td>{text(cell)}</td>" for cell in row) + "</tr>" for row in rows
     )
     title = f"<caption>{text(caption)}</caption>" if caption else ""
-    return (
-        '<div class="pvakit-table" style="overflow-x:auto">'
-        f"<table>{title}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
-    )
+    return scrolling(f"<table>{title}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>")
+
+
+def scrolling(markup: str) -> str:
+    return f'<div class="pvakit-table" style="overflow-x:auto">{markup}</div>'
 
 
 def paragraph(words: str, css_class: str = "") -> str:

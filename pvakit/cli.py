@@ -226,7 +226,8 @@ def _run(arguments: argparse.Namespace) -> int:
         print(f"Wrote {written}", file=sys.stderr)
     if len(worked) < len(records):
         print(
-            f"{len(records) - len(worked):,} of {len(records):,} populations have no result; each row says why.",
+            f"{len(records) - len(worked):,} of {len(records):,} populations have no result; each "
+            "row says why.",
             file=sys.stderr,
         )
         return _SOME_FAILED

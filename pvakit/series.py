@@ -29,7 +29,7 @@ def _column(name: str, values: Iterable[Any]) -> Floats:
         if hasattr(values, "to_numpy"):
             values = values.to_numpy(dtype=float, na_value=np.nan)
         elif isinstance(values, np.ma.MaskedArray):
-            values = values.astype(float).filled(np.nan)
+            values = np.ma.filled(values.astype(float), np.nan)
         array = np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(

@@ -60,7 +60,8 @@ def _static(
         f"<label><span>{_html.text(slider.label)}</span>"
         f'<input type="range" min="0" max="{len(slider.values) - 1}" value="{slider._start}" '
         f'autocomplete="off" aria-valuetext="{html.escape(slider._labels[slider._start])}" '
-        f'data-labels="{html.escape(json.dumps(slider._labels))}" oninput="{html.escape(_SHOW_FRAME)}">'
+        f'data-labels="{html.escape(json.dumps(slider._labels))}" '
+        f'oninput="{html.escape(_SHOW_FRAME)}">'
         f"<output>{_html.text(slider._labels[slider._start])}</output></label>"
         for slider in sliders
     ]

@@ -146,7 +146,7 @@ def _outward(lower: Floats, upper: Floats, steps: int = 1, floor: float = -np.in
 def _corners(operation: Callable[..., Floats], left: Interval, right: Interval) -> Interval:
     with np.errstate(all="ignore"):
         corners = np.array([operation(a, b) for a in left._ends for b in right._ends])
-    # Zero times an unbounded end is zero. For the other undefined corners, zero lies within the rest.
+    # Zero times an unbounded end is zero, and any other undefined corner may safely be called so.
     corners[np.isnan(corners)] = 0
     return _outward(corners.min(axis=0), corners.max(axis=0))
 

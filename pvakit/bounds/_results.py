@@ -115,7 +115,10 @@ class QuasiExtinction(Result):
         return frame
 
     def _title(self) -> str:
-        return f"Quasi-extinction, {self.form} form ({self.minima.shape[0]:,} runs of {self.horizon:,} steps)"
+        return (
+            f"Quasi-extinction, {self.form} form ({self.minima.shape[0]:,} runs of "
+            f"{self.horizon:,} steps)"
+        )
 
     def _rows(self) -> dict[str, Estimate | float | str]:
         return {"expected minimum": self.expected_minimum._texts()[0]}

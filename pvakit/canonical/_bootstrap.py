@@ -59,7 +59,8 @@ class Bootstrap(Result):
         """Says how many series were dropped."""
         return (
             f"Of {self.kept + self.died + self.unidentified:,} simulated series, {self.died:,} "
-            f"died out and {self.unidentified:,} had no positive autocorrelation; these were dropped.",
+            f"died out and {self.unidentified:,} had no positive autocorrelation; these were "
+            "dropped.",
         )
 
     def to_frame(self) -> "pd.DataFrame":

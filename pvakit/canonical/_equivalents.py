@@ -70,7 +70,8 @@ def habitat_equivalent(model: Model, *, survivorship_loss: float, method: str = 
     loss = _checks.number("survivorship_loss", survivorship_loss, "non-negative")
     if loss >= model.growth_rate:
         raise InputError(
-            f"A survivorship loss of {loss:g} cancels the whole growth rate ({model.growth_rate:g}), "
+            f"A survivorship loss of {loss:g} cancels the whole growth rate "
+            f"({model.growth_rate:g}), "
             "so no capacity is left and no partial loss of habitat compares. For the time to "
             "extinction, give the model a ProportionalHarvest of that size."
         )

@@ -112,7 +112,8 @@ def _cautions(series: CountSeries, model: Model, rate_is_known: bool) -> tuple[s
     if model.environmental_sd == 0:
         found.append(
             "The counts vary less than chance births and deaths alone would make them, so the "
-            "environmental noise is put at zero. Check that they are unsmoothed counts of individuals."
+            "environmental noise is put at zero. Check that they are unsmoothed counts of "
+            "individuals."
         )
     if counts.std() > 0.5 * counts.mean():
         found.append("The counts swing widely, and the fit's approximation assumes small swings.")
@@ -149,7 +150,8 @@ def fit(
     known = None if growth_rate is None else _checks.number("growth_rate", growth_rate, "positive")
     if series.counts.min() == series.counts.max():
         raise InputError(
-            "Every count is the same, so there is no fluctuation to fit. Check the counts, or add years."
+            "Every count is the same, so there is no fluctuation to fit. Check the counts, or add "
+            "years."
         )
     survey = Survey(np.diff(series.times) / generation_time, known)
     summary = survey.summarise(series.counts[None].copy())

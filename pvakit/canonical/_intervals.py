@@ -53,7 +53,7 @@ class Intervals(Result):
     _values: Floats
 
     def risk(self, *, horizon: float) -> Risk:
-        """Return the chance of extinction within ``horizon`` generations. See :meth:`Model.risk`."""
+        """Return the chance of extinction within ``horizon`` generations, with its limits."""
         time = self.log_mean_extinction_time
         value, lower, upper = (risk_logit(t, horizon) for t in (time.value, time.upper, time.lower))
         return Risk._from_logits((value, lower, upper), time.level, time.method, self.cautions)
@@ -120,7 +120,9 @@ def _corrected(
         pinned[0] = 1.0 * (values[0] > rising[-1]) - (values[0] < rising[0])
         values[0] = np.interp(values[0], rising, true[0])
     centre = base if correction.converged else estimates
-    caution = "The corrected interval can miss more often than its level says. Compare inversion."
+    caution = (
+        "The corrected interval can be too wide for r and too narrow for K. Compare inversion."
+    )
     return _Sample(centre, values, pinned, sample.notes, (*correction.cautions, caution))
 
 

@@ -32,7 +32,7 @@ def _signature(summary: Summary) -> Floats:
 
 
 def _parameters(survey: Survey, point: Floats, log_mean: float) -> Floats:
-    """Clip ``point``, in place, to the range searched. Return the r, K and sd that it stands for."""
+    """Clip ``point``, in place, to the range searched. Return its r, K and sd."""
     if survey.known_rate is None:
         slowest, fastest = survey.rate_range
         point[0] = point[0].clip(np.exp(-fastest * survey.gap), np.exp(-slowest * survey.gap))

@@ -119,7 +119,7 @@ class Survey:
     def steps(self) -> np.ndarray:
         """Euler steps in the burn-in and in each gap.
 
-        They do not depend on the parameters, so that a lane meets the same noise whichever are tried.
+        They do not depend on the parameters, so that a lane always meets the same noise.
         """
         per_unit = default_steps(1 / self.gap, (self.known_rate or 0) / _FASTEST)
         return step_counts(np.append(BURN_IN, self.gaps), per_unit)

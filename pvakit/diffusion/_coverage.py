@@ -133,7 +133,7 @@ def coverage_study(
     replicates, level = _checks.whole("replicates", replicates), _checks.fraction("level", level)
     work = partial(
         _run_cells,
-        methods=[_checks.choice("method", name, METHODS) for name in names or [None]],
+        methods=[_checks.choice("method", name, METHODS) for name in names or [""]],
         replicates=replicates,
         level=level,
         bootstrap_replicates=bootstrap_replicates,

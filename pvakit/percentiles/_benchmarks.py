@@ -167,7 +167,8 @@ def benchmarks(
             _SIDES, np.quantile(positions, tails, axis=1).T, strict=True
         ):
             cautions += [
-                f"The record is too short to bound the {side} benchmark from {direction}: its limit "
+                f"The record is too short to bound the {side} benchmark from {direction}: its "
+                "limit "
                 f"stops at the {extreme} count, and the truth may lie beyond."
                 for beyond, direction, extreme in [
                     (first < 1, "below", "smallest"),
@@ -235,7 +236,7 @@ def resample(
     replicates: int = 3,
     seed: Seed = None,
 ) -> list[CountSeries]:
-    """Return bootstrap replicates of a series: the first that :func:`benchmarks` uses with this seed.
+    """Return the first bootstrap replicates that :func:`benchmarks` uses with this seed.
 
     Blocks are runs of successive counts, across any gap. The rank method makes no such series.
 

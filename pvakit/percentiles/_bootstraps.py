@@ -54,13 +54,13 @@ def block_quantiles(counts: Floats, starts: np.ndarray, length: int, quantiles: 
             for rank in range(size):  # counting, unlike searching, has no branch to mispredict
                 below = np.int32(below + (tally[rank] <= whole))
                 above = np.int32(above + (tally[rank] <= np.int32(whole + 1)))
-            gap = ordered[min(above, size - 1)] - ordered[below]
+            gap = ordered[min(int(above), size - 1)] - ordered[below]
             out[row, replicate] = ordered[below] + (position - whole) * gap
     return out
 
 
 class Autoregression(NamedTuple):
-    """``coefficients`` run from lag one upwards; each of the ``stretches`` is a start, oldest first."""
+    """``coefficients`` run from lag one up; ``stretches`` are possible starts, oldest first."""
 
     mean: float
     coefficients: Floats
@@ -69,7 +69,7 @@ class Autoregression(NamedTuple):
 
 
 def yule_walker(record: Record, lags: int) -> Autoregression:
-    """Fit the log counts. A lag's autocovariance is its sum of products over (pairs + lag), as in R."""
+    """Fit the logs. A lag's autocovariance is its summed products over (pairs + lag), as in R."""
     mean = float(record.logs.mean())
     centred = record.on_grid(record.logs - mean)
     runs = sliding_window_view(centred, min(lags + 1, len(centred)))
@@ -86,7 +86,8 @@ def yule_walker(record: Record, lags: int) -> Autoregression:
     matrix = covariances[np.abs(np.subtract.outer(range(lags + 1), range(lags + 1)))]
     if np.linalg.eigvalsh(matrix)[0] <= 1e-12 * covariances[0]:
         raise InputError(
-            "With these gaps the fitted autoregression would grow without limit. Use the rank method."
+            "With these gaps the fitted autoregression would grow without limit. Use the rank "
+            "method."
         )
     coefficients = np.linalg.solve(matrix[1:, 1:], covariances[1:])
     stretches = sliding_window_view(centred, lags)

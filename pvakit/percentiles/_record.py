@@ -59,7 +59,8 @@ def record_of(series: CountSeries) -> Record:
         notes.append(f"Gaps ({missing}) were left unfilled, and every replicate has the same ones.")
     if (counts == 0).any():
         notes.append(
-            f"Zeros ({seen._list(counts == 0)}) are real counts in the benchmarks, and are taken as "
+            f"Zeros ({seen._list(counts == 0)}) are real counts in the benchmarks, and are taken "
+            "as "
             f"{_stand_in_for_zero(counts):g} where a logarithm is needed."
         )
     if len(np.unique(counts)) < len(counts):

@@ -52,7 +52,8 @@ def simulate_ricker(
     )
     if spread and spread >= widest:
         raise InputError(
-            f"A harvest rate that averages {rate:g} cannot have a standard deviation of {spread:g}. "
+            f"A harvest rate that averages {rate:g} cannot have a standard deviation of "
+            f"{spread:g}. "
             f"Make harvest_sd zero or less than {widest:.3g}."
         )
     random, out = _checks.generator(seed), np.empty((replicates, length))

@@ -93,12 +93,8 @@ def qq(diagnostics: "Diagnostics", *, ax: Axes | None = None) -> Axes:
         expected, diagnostics.residuals[order], diagnostics.times[order], strict=True
     ):
         if time in diagnostics.outliers:
-            side = {
-                "xytext": (-6 * np.sign(x), 0),
-                "ha": "right" if x > 0 else "left",
-                "va": "center",
-            }
-            ax.annotate(_wording.exact(time), (x, y), textcoords="offset points", color=RED, **side)
+            offset = (-30, -4) if x > 0 else (6, -4)
+            ax.annotate(_wording.exact(time), (x, y), offset, textcoords="offset points", color=RED)
     ax.set(xlabel="Expected from a normal curve (SD)", ylabel="Observed change (SD)")
     return ax
 

@@ -24,9 +24,10 @@ _COUNT_WORDS = {
     ),
 }
 _SIDE_WORDS = {
-    *("se", "sd", "cv", "ci", "lower", "upper", "lcl", "ucl", "error", "variance", "effort"),
-    *("lat", "latitude", "lon", "long", "longitude", "month", "day", "note", "notes", "comment"),
+    *("se", "sd", "cv", "ci", "lcl", "ucl", "error", "variance", "effort", "latitude", "longitude"),
+    *("month", "note", "notes", "comment", "comments", "type", "method", "unit", "units"),
 }
+_SIDE_WORDS_ALONE = {"lower", "upper", "lat", "lon", "long", "day"}  # but Upper Lake is a place
 _NAME_WORDS = {
     *("population", "pop", "id", "cuid", "name", "site", "species", "binomial", "taxon", "stock"),
     *("location", "colony", "river", "herd", "series"),
@@ -71,20 +72,24 @@ def _undecided(table: Table, columns: list[int], role: str, more: str = "") -> I
     )
 
 
+def _is_side_column(table: Table, column: int) -> bool:
+    """Whether the column says something about the counts, such as their standard error."""
+    title = words(table.title(column))
+    rest = set(title) - _COUNT_WORDS
+    only_side_words = bool(rest) and rest <= _SIDE_WORDS | _SIDE_WORDS_ALONE
+    return only_side_words or not _SIDE_WORDS.isdisjoint(title[-1:])
+
+
 def time_column(table: Table, options: Options) -> int:
     if options.time is not None:
         return table.find(options.time, "time")
     taken = _row_names(table) + [table.find(name, "count") for name in options.count]
-    free = [column for column in range(table.width) if column not in taken]
-    named = [c for c in free if names_time(table.title(c)) and _mostly(table, c, is_value)]
+    free = [c for c in range(table.width) if c not in taken and _mostly(table, c, is_value)]
+    named = [c for c in free if names_time(table.title(c))]
     dated = [c for c in named or free if _mostly(table, c, calendar_time)]
     found = dated or named
-    if not named:  # counts can look like years too, but seldom run in order
-        found = [
-            c
-            for c in dated or [c for c in free if _mostly(table, c, is_value)][:1]
-            if len(dated) == 1 or _runs_evenly(table, c)
-        ] or dated
+    if not named and len(dated) != 1:  # counts can look like years too, but seldom run evenly
+        found = [c for c in dated or free[:1] if _runs_evenly(table, c)] or dated
     if len(found) != 1:
         raise _undecided(table, found, "time")
     return found[0]
@@ -102,47 +107,25 @@ def count_columns(table: Table, time: int, options: Options) -> tuple[list[int],
     if options.count:
         columns = [table.find(name, "count") for name in options.count]
         return columns, len(columns) > 1 or options.layout == "wide"
-    taken = [
-        time,
-        *_row_names(table),
-        *(table.find(name, "population") for name in options.population),
-    ]
-    free = [column for column in range(table.width) if column not in taken]
-    numeric = [c for c in free if _mostly(table, c, is_number)]
-    empty = [c for c in free if table.title(c) and all(map(is_missing, set(table.column(c))))]
-    main = [
-        c for c in free if not _has_word(table, c, _SIDE_WORDS) and not names_time(table.title(c))
-    ]
-    named = [
-        c for c in main if _has_word(table, c, _COUNT_WORDS) and (c in numeric or c not in empty)
-    ]
-    named = [
-        c
-        for c in named
-        if c in numeric
-        or not _has_word(table, c, _NAME_WORDS | {"type", "method", "unit", "units"})
-    ]
-    populations = sorted(numeric + [c for c in empty if c in main])
-    if options.layout == "wide":
-        return populations, True
+    taken = {time, *_row_names(table), *(table.find(c, "population") for c in options.population)}
+    free = [c for c in range(table.width) if c not in taken and not names_time(table.title(c))]
+    main = [c for c in free if not _is_side_column(table, c)]
+    numeric = [c for c in main if _mostly(table, c, is_number)]
+    empty = [c for c in main if table.title(c) and all(map(is_missing, set(table.column(c))))]
+    # A column named like a count is a candidate even if it holds text, which is then reported.
+    named = [c for c in main if _has_word(table, c, _COUNT_WORDS) and c not in empty]
     times = [cell for cell in table.column(time) if not is_missing(cell)]
-    repeats = len(set(times)) < 0.75 * len(times)
-    if (
-        not named
-        and len(numeric) > 1
-        and options.layout != "long"
-        and not options.population
-        and not repeats
-    ):
-        return populations, True
-    found = named or [
-        c
-        for c in numeric
-        if c in main and not (repeats and _has_word(table, c, _NAME_WORDS - {"population", "pop"}))
-    ]
-    found = found or numeric or (free if len(free) == 1 else [])
+    is_long = options.layout == "long" or options.population or len(set(times)) < 0.75 * len(times)
+    if options.layout == "wide" or not (is_long or named or len(numeric) < 2):
+        return sorted(numeric + empty), True
+    if is_long:
+        numeric = [
+            c for c in numeric if not _has_word(table, c, _NAME_WORDS - {"population", "pop"})
+        ] or numeric
+    plainly = any(set(words(table.title(c))) <= _COUNT_WORDS for c in named)
+    found = named if plainly or (named and is_long) else sorted({*named, *numeric}) or free
     if len(found) != 1:
-        wide = "" if repeats else f", or make each a population with {option('layout', 'wide')}"
+        wide = "" if is_long else f", or make each a population with {option('layout', 'wide')}"
         raise _undecided(table, found, "count", wide)
     return found, False
 
@@ -174,9 +157,7 @@ def name_columns(table: Table, time: int | None, counts: list[int], options: Opt
         return [c for c in varied if len(distinct[c]) == together][:1] or varied
     if _groups(table, [time]) == rows:
         return named[:1]
-    texts = [
-        c for c in free if 1 < len(distinct[c]) < rows and not _has_word(table, c, _SIDE_WORDS)
-    ]
+    texts = [c for c in free if 1 < len(distinct[c]) < rows and not _is_side_column(table, c)]
     fitting = [c for c in texts if _groups(table, [c, time]) == rows] or texts
     if len(fitting) > 1 and _groups(table, fitting) > min(len(distinct[c]) for c in fitting):
         raise _undecided(table, fitting, "population")

@@ -40,20 +40,22 @@ def _row_labels(table: Table, columns: list[int]) -> list[str]:
     )
     if "" in labels:
         raise InputError(
-            f"The population's name is empty in {table.grid.row_numbers([table.body[labels.index('')]])}. "
+            "The population's name is empty in "
+            f"{table.grid.row_numbers([table.body[labels.index('')]])}. "
             f"Fill it in on every row, or choose another column with {option('population')}."
         )
     return labels
 
 
 def _check_no_overflow(table: Table) -> None:
-    """A number beyond the last heading means that a row has slipped, as 1,234 does in a CSV file."""
+    """A number beyond the last heading means a slipped row, as 1,234 makes in a CSV file."""
     grid, width = table.grid, table.width
     for row in table.body:
         for column in range(width, len(grid.rows[row])):
             if is_number(grid.rows[row][column]):
                 raise InputError(
-                    f"{grid.place(row, column)} lies beyond the last heading. If a number holds the "
+                    f"{grid.place(row, column)} lies beyond the last heading. If a number holds "
+                    "the "
                     "separator, as 1,234 does, put it in quotation marks; otherwise add a heading."
                 )
 
@@ -62,11 +64,11 @@ def _entries(table: Table, options: Options) -> _Entries:
     grid, time, wide = table.grid, None, False
     if table.year_columns:
         counts = table.year_columns
-        table.drop_remarks(None, counts)
+        table.drop_remarks(None)
         how = f"Times are the headings from {table.label(counts[0])} to {table.label(counts[-1])}"
     else:
         time = time_column(table, options)
-        table.drop_remarks(time, [column for column in range(table.width) if column != time])
+        table.drop_remarks(time)
         counts, wide = count_columns(table, time, options)
         if time in counts or not counts:
             raise InputError(
@@ -126,7 +128,8 @@ def _problem(grid: Grid, entries: _Entries, own: np.ndarray, times: Floats, coun
             else "cannot be read as a number"
         )
         return (
-            f"The count for {text_of(entries.times[bad[0]])}, {cell}, {fault}. Correct it, mark it as "
+            f"The count for {text_of(entries.times[bad[0]])}, {cell}, {fault}. Correct it, mark it "
+            "as "
             f"missing with {option('missing')}, or give it a value with {option('replace')}, as in "
             f"--replace '{text}=2'."
         )
@@ -164,7 +167,8 @@ def populations_in(grid: Grid, options: Options) -> dict[str, CountSeries | Inpu
     codes = {name: code for code, name in enumerate(dict.fromkeys(entries.names))}
     if options.only is not None and options.only not in codes:
         raise InputError(
-            f"There is no population {options.only!r}. Choose from {_wording.listing(map(repr, codes))}."
+            f"There is no population {options.only!r}. Choose from "
+            f"{_wording.listing(map(repr, codes))}."
         )
     owners = np.fromiter(map(codes.__getitem__, entries.names), int, len(times))
     groups = np.split(np.argsort(owners, kind="stable"), np.cumsum(np.bincount(owners))[:-1])

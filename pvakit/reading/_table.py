@@ -17,7 +17,7 @@ _TIME_NAMES = {
     *("jahr", "datum", "année", "annee", "año", "ano", "anno", "jaar", "år", "年", "年度", "西暦"),
 }
 _SUMMARY = re.compile(
-    r"(grand |sub)?(total|sum|mean|average|median|min|max|count|n|sd|合計)\b", re.IGNORECASE
+    r"(grand |sub)?(total|sum|mean|average|median|min|max|sd|合計)\b", re.IGNORECASE
 )
 _MOST_TITLE_ROWS = 200
 
@@ -76,46 +76,37 @@ class Table:
             f"Give one's name or number with {option(role)}."
         )
 
-    def drop_remarks(self, time: int | None, counts: list[int]) -> None:
-        """Leave out comments, footnotes, totals and repeated headers. Anything else must be data."""
-        grid, dropped, at_foot = self.grid, [], True
-        times = (
-            set() if time is None else {cell for cell in set(self.column(time)) if is_value(cell)}
+    def _is_remark(self, row: int, counts: list[int], at_foot: bool) -> bool:
+        """Whether a row that has no time is plainly not meant as data."""
+        cells = self.grid.rows[row]
+        first, *others = (text_of(cell) for cell in cells if cell != "")
+        if first.startswith("#") or cells == self.header or (at_foot and _SUMMARY.match(first)):
+            return True
+        if any(is_number(self.grid.cell(row, column)) for column in counts):
+            return False
+        is_units = row == self.body[0] and not any(map(is_value, cells))
+        is_prose = re.search(r"[^\W\d_]{2}", first) and (
+            at_foot or not (others or first[0].isdigit())
         )
-        for row in reversed(self.body):
-            cells = grid.rows[row]
-            if time is None:
-                is_data = any(grid.cell(row, column) != "" for column in counts)
-            else:
-                is_data = grid.cell(row, time) in times
-            if is_data and not at_foot and time is not None:
-                continue
-            first = text_of(next(cell for cell in cells if cell != ""))
-            has_count = any(is_number(grid.cell(row, column)) for column in counts)
-            alone = sum(cell != "" for cell in cells) == 1
-            prose = re.search(r"[^\W\d_]{2}", first) and (
-                at_foot or (alone and not first[0].isdigit())
-            )
-            if cells == self.header or (
-                not is_data
-                and (
-                    first.startswith("#")
-                    or (at_foot and _SUMMARY.match(first))
-                    or (
-                        not has_count
-                        and (prose or all(map(is_missing, cells)))
-                        and (time is not None or alone)
-                    )
-                    or (row == self.body[0] and time is not None and not any(map(is_value, cells)))
-                )
-            ):
-                dropped.append(row)
-            else:
-                at_foot = False
+        return bool(is_units or is_prose or all(map(is_missing, cells)))
+
+    def drop_remarks(self, time: int | None) -> None:
+        """Leave out comments, footnotes, totals and repeated headers. The rest must be data."""
+        rows, dropped = self.grid.rows, []
+        if time is None:  # each row is a population, even one with a name and no count
+            dropped = [row for row in self.body if rows[row] == self.header or len(rows[row]) == 1]
+        else:
+            cells, at_foot = self.column(time), True
+            readable = set(filter(is_value, set(cells)))
+            others = [column for column in range(self.width) if column != time]
+            for row, cell in zip(self.body[::-1], cells[::-1], strict=True):
+                if cell not in readable and self._is_remark(row, others, at_foot):
+                    dropped.append(row)
+                else:
+                    at_foot = False
         if dropped:
-            grid.notes.append(
-                f"Skipped as notes, totals or headings: {grid.row_numbers(dropped[::-1])}."
-            )
+            skipped = self.grid.row_numbers(sorted(dropped))
+            self.grid.notes.append(f"Skipped as notes, totals or headings: {skipped}.")
             self.body = sorted(set(self.body).difference(dropped))
         if not self.body:
             raise InputError("The table has no row of data. Each needs a time and a count.")
@@ -148,22 +139,19 @@ def _is_header(grid: Grid, row: int, options: Options) -> bool:
     def names(cell: Cell) -> bool:
         return text_of(cell).casefold() == wanted or names_time(cell)
 
-    return (
-        sum(cell != "" for cell in cells) > 1
-        and not any(
-            len(grid.rows[r]) > 1
-            and any(map(names, grid.rows[r]))
-            and not any(map(is_value, grid.rows[r]))
-            and any(map(is_value, cells))
-            for r in below
-        )
-        and any(
-            names(cell)
-            and is_value(grid.cell(r, column + (len(grid.rows[r]) == len(cells) + 1) * shift))
-            for column, cell in enumerate(cells)
-            for r in below
-            for shift in (0, 1)
-        )
+    def is_plain_header(other: Row) -> bool:
+        return len(other) > 1 and any(map(names, other)) and not any(map(is_value, other))
+
+    if sum(cell != "" for cell in cells) < 2:
+        return False
+    if any(map(is_value, cells)) and any(is_plain_header(grid.rows[r]) for r in below):
+        return False  # a title such as "Year:, 2024"
+    columns = [column for column, cell in enumerate(cells) if names(cell)]
+    after_row_names = [column + 1 for column in columns]
+    return any(
+        is_value(grid.cell(r, column))
+        for r in below
+        for column in columns + after_row_names * (len(grid.rows[r]) == len(cells) + 1)
     )
 
 
@@ -187,10 +175,8 @@ def _with_row_names(table: Table) -> Table:
 
 
 def find_table(grid: Grid, options: Options) -> Table:
-    candidates, across = (
-        range(min(len(grid.rows), _MOST_TITLE_ROWS)),
-        options.layout == "years-across",
-    )
+    candidates = range(min(len(grid.rows), _MOST_TITLE_ROWS))
+    across = options.layout == "years-across"
     header: Row = ()
     for row in candidates:
         years = _year_columns(grid, row, across) if across or not options.layout else []
@@ -202,7 +188,8 @@ def find_table(grid: Grid, options: Options) -> Table:
         if start < 0 or across:
             raise InputError(
                 "No table of times and counts was found. It needs a column of years or dates (or a "
-                f"row of years) and the counts beside it. If it has them, try {option('delimiter')}."
+                "row of years) and the counts beside it. If it has them, try "
+                f"{option('delimiter')}."
             )
         above = grid.rows[start - 1] if start else ()
         if (

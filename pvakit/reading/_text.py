@@ -48,7 +48,8 @@ def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(
-                f"The file is not {encoding} text (see byte {error.start}). Save it as CSV or xlsx, "
+                f"The file is not {encoding} text (see byte {error.start}). Save it as CSV or "
+                "xlsx, "
                 f"or name its encoding with {option('encoding')}."
             ) from None
     guess = next((name for name in ("euc_jp", "cp932") if _is_japanese(raw, name)), "cp1252")
@@ -56,7 +57,8 @@ def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
         text = raw.removeprefix(codecs.BOM_UTF8).decode(guess)
     except UnicodeDecodeError:
         raise InputError(
-            f"The file's encoding is not recognised. Save it as UTF-8, or name it with {option('encoding')}."
+            "The file's encoding is not recognised. Save it as UTF-8, or name it with "
+            f"{option('encoding')}."
         ) from None
     return text, f"{guess} (a guess: if names look wrong, set --encoding)"
 

@@ -19,7 +19,8 @@ _LABELLED_YEAR = re.compile(r"(?:[XxYy]|[Yy]ear[ _]?|[Yy]r[ _]?)?(\d{4})(?:\.0|�
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d\d?)(?:[-/.月](?:(\d\d?)日?)?)?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4})")
 _MONTH_NAMED = re.compile(
-    r"(?:(\d\d?)(?:st|nd|rd|th)?[-. ]*)?([a-z]{3,9})\.?[-, ]*(?:(\d\d?)(?:st|nd|rd|th)?[-, ]+)?(\d{4})"
+    r"(?:(\d\d?)(?:st|nd|rd|th)?[-. ]*)?([a-z]{3,9})\.?[-, ]*"
+    r"(?:(\d\d?)(?:st|nd|rd|th)?[-, ]+)?(\d{4})"
 )
 
 

@@ -74,5 +74,6 @@ def read_workbook(raw: bytes, options: Options) -> Grid:
         raise
     except Exception as error:  # a damaged file can raise nearly anything inside openpyxl
         raise InputError(
-            f"The file is damaged, or is not an xlsx workbook ({error}). Save it again as xlsx or CSV."
+            f"The file is damaged, or is not an xlsx workbook ({error}). Save it again as xlsx or "
+            "CSV."
         ) from None

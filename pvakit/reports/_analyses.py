@@ -192,7 +192,7 @@ def blank_record(name: str, settings: Settings, error: str | None = None) -> dic
         *ANALYSES[settings.model].FIELDS,
         "method",
     )
-    known = {"level": settings.level, "error": error, "cautions": [], "notes": []}
+    known: dict[str, Any] = {"level": settings.level, "error": error, "cautions": [], "notes": []}
     return {"population": name, "model": settings.model} | dict.fromkeys(fields) | known
 
 

@@ -97,7 +97,7 @@ def write_report(
 
 
 def load_results(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """Read a ``results.json`` that this or any earlier release wrote, from its path or its folder."""
+    """Read a ``results.json`` of this or any earlier release, given its path or its folder."""
     file = Path(path) / "results.json" if Path(path).is_dir() else Path(path)
     try:
         results = json.loads(file.read_text(encoding="utf-8"))

@@ -74,9 +74,11 @@ def index_page(records: Sequence[Mapping[str, Any]]) -> str:
     head = "".join(f'<th scope="col"><button>{title}</button></th>' for title in titles)
     done = sum(not record["error"] for record in records)
     summary = (
-        f"{done:,} of {len(records):,} populations have a report under the {records[0]['model']} model. "
-        "Choose a heading to sort. Read a population's report and its cautions before using its figures."
+        f"{done:,} of {len(records):,} populations have a report under the {records[0]['model']} "
+        "model. "
+        "Choose a heading to sort. Read a population's report and its cautions before using its "
+        "figures."
     )
     table = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
-    body = f'<h1>Population reports</h1>{_html.paragraph(summary)}<div style="overflow-x:auto">{table}</div>'
+    body = f"<h1>Population reports</h1>{_html.paragraph(summary)}{_html.scrolling(table)}"
     return html_page("Population reports", f"{body}<script>{_SORT}</script>")

@@ -25,7 +25,10 @@ class Page(NamedTuple):
 def _period(analysis: Diffusion | Canonical) -> str:
     unit = _wording.time_unit(analysis.series.times)
     last = _wording.exact(analysis.fit.series.times[-1])
-    return f"{_wording.exact(analysis.horizon)} {unit}{'s' * (analysis.horizon != 1)} of the last count ({last})"
+    return (
+        f"{_wording.exact(analysis.horizon)} {unit}{'s' * (analysis.horizon != 1)} of the last "
+        f"count ({last})"
+    )
 
 
 def _risk_answer(event: str, risk: Risk) -> str:
@@ -33,7 +36,8 @@ def _risk_answer(event: str, risk: Risk) -> str:
     doubt = (
         f"Both ends of the {level} confidence interval are {low} too."
         if low == high
-        else f"The counts are consistent with anything from {low} to {high} ({level} confidence interval)."
+        else f"The counts are consistent with anything from {low} to {high} ({level} confidence "
+        "interval)."
     )
     sentence = f"The chance that {event} is estimated at {percent(risk.value)}. {doubt}"
     if risk.lower < 0.1 and risk.upper > 0.5:
@@ -113,7 +117,9 @@ def _diffusion(analysis: Diffusion) -> Page:
     answer = _risk_answer(f"this population falls {fall} within {_period(analysis)}", analysis.risk)
     results = _curves(analysis, threshold) + fit._table()
     results += _html.paragraph(
-        "The drift is the average change in the logarithm of the count per unit of time: 0.02 is about 2% growth. The variance measures how much that change differs from one time to the next."
+        "The drift is the average change in the logarithm of the count per unit of time: 0.02 is "
+        "about 2% growth. The variance measures how much that change differs from one time to the "
+        "next."
     )
     if analysis.criteria:
         verdicts = [
@@ -159,13 +165,16 @@ def _diffusion(analysis: Diffusion) -> Page:
         results,
         checks + _estimators(analysis),
         [
-            "The trend and the variability of the years counted carry on unchanged: no new threat, no new protection.",
+            "The trend and the variability of the years counted carry on unchanged: no new "
+            "threat, no new protection.",
             "Growth does not slow when the population is large, or falter when it is small.",
-            "Good and bad years follow a normal curve, with no catastrophes beyond those in the record.",
+            "Good and bad years follow a normal curve, with no catastrophes beyond those in the "
+            "record.",
             "The counts are exact, and one year's luck says nothing of the next."
             if fit.estimator == "mle"
             else "Errors in the counts are unrelated from year to year, and do not drift.",
-            "The interval allows for the shortness of the record. It does not allow for these assumptions being wrong.",
+            "The interval allows for the shortness of the record. It does not allow for these "
+            "assumptions being wrong.",
         ],
     )
 
@@ -185,8 +194,10 @@ def _canonical(analysis: Canonical) -> Page:
     upper = "no upper limit" if time.upper == np.inf else f"an upper limit of {ends[2]}"
     answer = _risk_answer(f"this population dies out within {_period(analysis)}", analysis.risk)
     answer += _html.paragraph(
-        f"The mean time to extinction is estimated at {ends[0]} generations, with {lower} and {upper}. "
-        "Rely on the limits more than on the estimate. These figures mean something only if the counts are of individuals."
+        f"The mean time to extinction is estimated at {ends[0]} generations, with {lower} and "
+        f"{upper}. "
+        "Rely on the limits more than on the estimate. These figures mean something only if the "
+        "counts are of individuals."
     )
     counts = plots.counts(analysis.series)
     counts.axhline(limits.capacity.value, color=plots.GREY, linestyle="--")
@@ -199,7 +210,10 @@ def _canonical(analysis: Canonical) -> Page:
         ylabel="Chance of extinction",
         xlabel=f"{_wording.time_unit(analysis.series.times).capitalize()}s ahead",
     )
-    caption = "How the risk builds with time. A band that reaches the top means that the counts cannot rule out an unregulated population."
+    caption = (
+        "How the risk builds with time. A band that reaches the top means that the counts cannot "
+        "rule out an unregulated population."
+    )
     return Page(
         "Extinction risk",
         answer,
@@ -209,10 +223,13 @@ def _canonical(analysis: Canonical) -> Page:
         "",
         [
             "The counts are exact numbers of individuals, not an index, a density or a weight.",
-            "The population hovers about a carrying capacity that does not change, and is near it now.",
-            "Growth is fastest when the population is smallest: there is no inbreeding, and no trouble in finding mates.",
+            "The population hovers about a carrying capacity that does not change, and is near it "
+            "now.",
+            "Growth is fastest when the population is smallest: there is no inbreeding, and no "
+            "trouble in finding mates.",
             "One generation's luck says nothing of the next, and there are no catastrophes.",
-            "The interval allows for the shortness of the record. It does not allow for these assumptions being wrong.",
+            "The interval allows for the shortness of the record. It does not allow for these "
+            "assumptions being wrong.",
         ],
     )
 
@@ -228,7 +245,8 @@ def _percentiles(analysis: Percentiles) -> Page:
     chances = _wording.listing(f"{colour} in {p:.0%}" for colour, p in result.probabilities.items())
     sentence = (
         f"The status in {result.current_years[-1]:.0f} is {result.status}: current abundance, "
-        f"{number(result.current)}, is {place}. Allowing for doubt about the benchmarks, it comes out {chances} of cases."
+        f"{number(result.current)}, is {place}. Allowing for doubt about the benchmarks, it comes "
+        f"out {chances} of cases."
     )
     return Page(
         "Stock status",
@@ -240,7 +258,9 @@ def _percentiles(analysis: Percentiles) -> Page:
         result._table(),
         "",
         [
-            "The years counted are a fair sample of the stock's long-run ups and downs. If it was already depleted when counting began, the benchmarks are too low and the status is too kind.",
+            "The years counted are a fair sample of the stock's long-run ups and downs. If it was "
+            "already depleted when counting began, the benchmarks are too low and the status is "
+            "too kind.",
             "The method of counting has not changed, and the current abundance has no error.",
             "The status compares the stock with its own past. It is not a risk of extinction.",
         ],

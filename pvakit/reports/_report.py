@@ -96,11 +96,11 @@ class Report:
         rows = [
             (_wording.exact(t), "missing" if math.isnan(n) else _wording.exact(n)) for t, n in pairs
         ]
-        notes = _html.bullets(self._analysis.notes)
+        notes, table = _html.bullets(self._analysis.notes), _html.table(["time", "count"], rows)
         return _Section(
             f"<h2>The counts</h2>{self._page.counts}"
             + (notes and f"<h3>How they were read and treated</h3>{notes}")
-            + f"<details><summary>Every count, as read</summary>{_html.table(['time', 'count'], rows)}</details>"
+            + f"<details><summary>Every count, as read</summary>{table}</details>"
         )
 
     def details(self) -> object:

@@ -153,6 +153,14 @@ def test_two_naming_columns_are_joined():
     assert list(found) == ["a / x", "a / y", "b / x", "b / y"]
 
 
+def test_places_named_like_other_columns_are_not_dropped():
+    rows = "\n1990,1,2,3\n1991,4,5,6"
+    found = read_populations(stream("year,Upper Lake,SE Alaska,Upper Lake SE" + rows))
+    assert list(found) == ["Upper Lake", "SE Alaska"]
+    with pytest.raises(InputError, match="'N. Fork', 'S. Fork' and 'Main'.*--layout wide"):
+        read_populations(stream("year,N. Fork,S. Fork,Main" + rows))
+
+
 def test_counts_that_look_like_years():
     content = "1990,1991,2010,2020\n1991,1995,2003,2050\n1992,1970,2100,1800\n"
     assert read_populations(stream(content))["column 2"].counts.tolist() == [1991, 1995, 1970]
@@ -161,15 +169,57 @@ def test_counts_that_look_like_years():
 @pytest.mark.parametrize(
     ("content", "message", "options", "times", "counts"),
     [
-        ("year,count,estimate\n1990,5,6\n1991,7,8", "'count' and 'estimate'.*--count", {"count": 3}, [1990, 1991], [6, 8]),
-        ("year;n\n1990;1.234\n1991;2.500", r"'1.234' \(row 2, column B\).*--decimal", {"decimal": ","}, [1990, 1991], [1234, 2500]),
-        ("year,n\n1990,870\n1991,1.050", "'1.050'.*--decimal", {"decimal": ","}, [1990, 1991], [870, 1050]),
-        ("date,n\n01/04/1990,5\n01/07/1991,6", "01/04/1990.*--date-order", {"date_order": "dmy"}, [1990.25, 1991.5], [5, 6]),
-        ("year,n\n1990,9\n1991,<5", r"'<5' \(row 3, column B\).*--replace", {"replace": {"<5": 2}}, [1990, 1991], [9, 2]),
-        ("year,n\n1990,9\n1991,ND", "'ND'.*--missing", {"missing": "nd"}, [1990, 1991], [9, np.nan]),
-        ("site,line,year,n\na,x,1990,5\na,y,1990,6", "more than one count.*row 2.*row 3.*--population", {"population": ["site", "line"], "only": "a / y"}, [1990], [6]),
+        (
+            "year,count,estimate\n1990,5,6\n1991,7,8",
+            "'count' and 'estimate'.*--count",
+            {"count": 3},
+            [1990, 1991],
+            [6, 8],
+        ),
+        (
+            "year;n\n1990;1.234\n1991;2.500",
+            r"'1.234' \(row 2, column B\).*--decimal",
+            {"decimal": ","},
+            [1990, 1991],
+            [1234, 2500],
+        ),
+        (
+            "year,n\n1990,870\n1991,1.050",
+            "'1.050'.*--decimal",
+            {"decimal": ","},
+            [1990, 1991],
+            [870, 1050],
+        ),
+        (
+            "date,n\n01/04/1990,5\n01/07/1991,6",
+            "01/04/1990.*--date-order",
+            {"date_order": "dmy"},
+            [1990.25, 1991.5],
+            [5, 6],
+        ),
+        (
+            "year,n\n1990,9\n1991,<5",
+            r"'<5' \(row 3, column B\).*--replace",
+            {"replace": {"<5": 2}},
+            [1990, 1991],
+            [9, 2],
+        ),
+        (
+            "year,n\n1990,9\n1991,ND",
+            "'ND'.*--missing",
+            {"missing": "nd"},
+            [1990, 1991],
+            [9, np.nan],
+        ),
+        (
+            "site,line,year,n\na,x,1990,5\na,y,1990,6",
+            "more than one count.*row 2.*row 3.*--population",
+            {"population": ["site", "line"], "only": "a / y"},
+            [1990],
+            [6],
+        ),
     ],
-)  # fmt: skip
+)
 def test_ambiguity_names_the_cell_and_the_option(content, message, options, times, counts):
     with pytest.raises(InputError, match=message):
         read_series(stream(content), **({"population": "site"} if "only" in options else {}))

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: book test lab lint test-browser test-install speed studies clean
+
+book: $(READY)  ## build the book in _build/html
+	$(BIN)/python -m book._tools.build $(ARGS)
+
+test: $(READY)  ## unit tests, property tests and the docstrings' examples
+	$(BIN)/pytest -n auto
+
+lab: $(READY)  ## open the chapters in JupyterLab
+	$(BIN)/python -m book._tools.build --lab
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-browser: book  ## needs Chromium on the PATH, or named in CHROMIUM
+	$(BIN)/pytest -n auto -m browser
+
+test-install: $(READY)  ## install the wheel in a new environment, and use it
+	$(BIN)/pytest -m install
+
+speed: $(READY)  ## the benchmark
+	$(BIN)/python tests/speed/run.py $(ARGS)
+
+studies: $(READY)  ## regenerate the tables in book/studies
+	cd book && ../$(BIN)/python -m studies $(ARGS)
+
+clean:
+	rm -rf _build dist
+	find pvakit -name __pycache__ -prune -exec rm -rf {} +
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps -e .
+	touch $@

@@ -1,0 +1,1 @@
+"""The book: its chapters, its stored studies and the tools that build it."""

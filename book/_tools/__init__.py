@@ -1,0 +1,1 @@
+"""What builds the book. Run ``python -m book._tools.build`` from the top of the checkout."""

@@ -1,0 +1,175 @@
+"""Build the book: run each changed chapter with papermill, then render the pages.
+
+_build/stage      the sources, with each chapter as an executed notebook
+_build/html       the book
+_build/notebooks  notebooks for JupyterLab, with solutions and without
+"""
+
+import argparse
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+import yaml
+from papermill import PapermillExecutionError
+
+from pvakit.reports._notebook import execute
+from pvakit.widgets import STATIC_SWITCH
+
+from .notebooks import readable
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = ROOT / "_build"
+STAGE, HTML, NOTEBOOKS = BUILD / "stage", BUILD / "html", BUILD / "notebooks"
+_NOT_CACHES = shutil.ignore_patterns("__pycache__", ".ipynb_checkpoints")
+
+
+def pages() -> list[str]:
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    return [toc["root"], *(entry["file"] for part in toc["parts"] for entry in part["chapters"])]
+
+
+def source_of(page: str) -> str:
+    return (ROOT / f"{page}.md").read_text(encoding="utf-8")
+
+
+def _shared_digest() -> str:
+    """Changes with anything, besides a chapter's own text, that its results depend on."""
+    digest = hashlib.sha256((ROOT / "requirements.txt").read_bytes())
+    for folder in ("pvakit", "data", "book/studies", "book/_tools/quoting.py"):
+        for file in sorted([ROOT / folder, *(ROOT / folder).rglob("*")]):
+            if file.is_file() and "__pycache__" not in file.parts:
+                digest.update(file.read_bytes())
+    return digest.hexdigest()
+
+
+def run_chapter(source: str, target: Path, parameters: dict[str, Any], shared: str) -> bool:
+    """Execute a chapter into ``target``, unless that is up to date. Return whether it ran."""
+    key = hashlib.sha256(f"{shared}{parameters}{source}".encode()).hexdigest()
+    # A parameter may name a file, which can change unseen.
+    if (
+        target.exists()
+        and not parameters
+        and nbformat.read(target, 4).metadata.get("built_from") == key
+    ):
+        return False
+    notebook = execute(jupytext.reads(source, fmt="md:myst"), parameters, ROOT / "book")
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":
+                raise Warning(output.text)
+    notebook.metadata.pop("jupytext", None)
+    notebook.metadata["built_from"] = key
+    nbformat.write(notebook, target)
+    return True
+
+
+def _stage(chapters: list[str], parameters: dict[str, dict[str, Any]]) -> None:
+    for folder in ("book/_static", "book/_tools", "data"):
+        shutil.copytree(ROOT / folder, STAGE / folder, ignore=_NOT_CACHES, dirs_exist_ok=True)
+    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+    (STAGE / "_config.yml").write_text(
+        yaml.safe_dump(config | {"execute": {"execute_notebooks": "off"}})
+    )
+    shutil.copy(ROOT / "_toc.yml", STAGE)
+    for page in pages():
+        (STAGE / page).parent.mkdir(exist_ok=True)
+        (STAGE / f"{page}.{'md' if page in chapters else 'ipynb'}").unlink(missing_ok=True)
+        if page not in chapters:
+            shutil.copy(ROOT / f"{page}.md", STAGE / f"{page}.md")
+    shared = _shared_digest()
+
+    def run(page: str) -> str:
+        start, own = time.monotonic(), parameters.get(Path(page).name, {})
+        try:
+            if run_chapter(source_of(page), STAGE / f"{page}.ipynb", own, shared):
+                print(f"ran {page} in {time.monotonic() - start:.0f} s", flush=True)
+        except PapermillExecutionError as error:
+            return f"{page} failed in this cell:\n{error.source}\n{error.ename}: {error.evalue}\n"
+        except Warning as warning:
+            return f"{page} printed a warning:\n{warning}\n"
+        return ""
+
+    os.environ[STATIC_SWITCH] = "1"
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        failures = "".join(pool.map(run, chapters))
+    if failures:
+        raise SystemExit(failures)
+
+
+def _write_notebooks(chapters: list[str]) -> None:
+    taught = [page for page in chapters if Path(page).parent.name == "book"]
+    names = {Path(page).name for page in taught}
+    shutil.rmtree(NOTEBOOKS, ignore_errors=True)
+    for edition, solutions in [("with-solutions", True), ("for-students", False)]:
+        folder = NOTEBOOKS / edition
+        shutil.copytree(ROOT / "book/studies", folder / "studies", ignore=_NOT_CACHES)
+        for page in taught:
+            notebook = readable(
+                nbformat.read(STAGE / f"{page}.ipynb", 4), names, solutions=solutions
+            )
+            nbformat.write(notebook, folder / f"{Path(page).name}.ipynb")
+            if solutions:  # the page's download button
+                nbformat.write(notebook, HTML / "_sources" / f"{page}.ipynb")
+        shutil.make_archive(str(HTML / f"notebooks-{edition}"), "zip", folder)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Build the book in _build/html.")
+    parser.add_argument(
+        "-p", nargs=3, action="append", default=[], metavar=("CHAPTER", "NAME", "VALUE"),
+        help="set a chapter's parameter; give a file by its full path",
+    )  # fmt: skip
+    parser.add_argument("--lab", action="store_true", help="then open the chapters in JupyterLab")
+    arguments = parser.parse_args()
+    chapters = [
+        page
+        for page in pages()
+        if "```{code-cell}" in source_of(page) and source_of(page).startswith("---")
+    ]
+    parameters: dict[str, dict[str, Any]] = {}
+    for chapter, name, value in arguments.p:
+        if f"book/{chapter}" not in chapters or f"\n{name} = " not in source_of(f"book/{chapter}"):
+            parser.error(f"there is no chapter {chapter!r} with a parameter {name!r}")
+        parameters.setdefault(chapter, {})[name] = yaml.safe_load(value)
+    _stage(chapters, parameters)
+    render = [
+        sys.executable,
+        "-c",
+        "from jupyter_book.cli.main import main; main()",
+        "build",
+        str(STAGE),
+    ]
+    options = ["--path-output", str(ROOT), "--all", "--warningiserror", "--keep-going", "--quiet"]
+    shutil.rmtree(HTML, ignore_errors=True)
+    if subprocess.run([*render, *options], stdout=subprocess.DEVNULL).returncode:
+        raise SystemExit("The book has warnings or errors: see above.")
+    _write_notebooks(chapters)
+    print(f"The book is in {HTML / 'index.html'}")
+    if arguments.lab:
+        _open_lab()
+
+
+def _open_lab() -> None:
+    def keep_edits(source: str, target: str) -> None:
+        if not (target.endswith(".ipynb") and Path(target).exists()):
+            shutil.copy(source, target)
+
+    shutil.copytree(NOTEBOOKS, ROOT / "notebooks", copy_function=keep_edits, dirs_exist_ok=True)
+    del os.environ[STATIC_SWITCH]
+    first = "--LabApp.default_url=/lab/tree/with-solutions/counts.ipynb"
+    raise SystemExit(
+        subprocess.call([sys.executable, "-m", "jupyterlab", first], cwd=ROOT / "notebooks")
+    )
+
+
+if __name__ == "__main__":
+    main()

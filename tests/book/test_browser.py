@@ -1,0 +1,187 @@
+"""The built book, the reports and JupyterLab, in Chromium."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from urllib.parse import unquote, urlparse
+from urllib.request import url2pathname
+
+import nbformat
+import pytest
+from _tools import build
+from playwright.sync_api import expect, sync_playwright
+
+from pvakit import CountSeries, reports
+
+pytestmark = pytest.mark.browser
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = (
+        os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    )
+    assert program, "Install Chromium, or name it in the environment variable CHROMIUM."
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture
+def page(browser):
+    """A page on which any outside request, missing file, script error or dialog fails the test."""
+    page, problems = browser.new_page(viewport={"width": 1300, "height": 900}), []
+
+    def refuse(route):
+        problems.append(route.request.url)
+        route.abort()
+
+    page.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), refuse)
+    page.on(
+        "requestfailed",
+        lambda request: request.url.startswith("file:") and problems.append(request.url),
+    )
+    page.on("pageerror", lambda error: problems.append(error.message))
+    page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
+    yield page
+    page.close()
+    assert problems == []
+
+
+@pytest.mark.parametrize("name", build.pages())
+def test_page(page, name):
+    file, source = build.HTML / f"{name}.html", build.source_of(name)
+    assert file.stat().st_size < 5_000_000
+    page.goto(file.as_uri())
+
+    maths = page.locator("article .math")
+    assert bool(maths.count()) == ("$" in re.sub(r"```.*?```|`.*?`", "", source, flags=re.DOTALL))
+    expect(page.locator("article .math mjx-container")).to_have_count(maths.count(), timeout=30_000)
+    assert page.locator("mjx-merror").count() == 0
+
+    figures = page.locator(".pvakit-sliders")
+    assert figures.count() == source.count("\nexplore(")
+    for figure in figures.all():
+        shown = figure.locator("img:visible")
+        for slider in figure.locator("input").all():
+            slider.press("Home")
+            for _ in range(int(slider.get_attribute("max"))):
+                before = shown.get_attribute("src"), slider.get_attribute("aria-valuetext")
+                slider.press("ArrowRight")
+                assert shown.get_attribute("src") != before[0]
+                assert slider.get_attribute("aria-valuetext") != before[1]
+    assert page.evaluate(
+        "[...document.querySelectorAll('article img')].every(i => i.alt && i.naturalWidth > 300)"
+    )
+    for link in page.evaluate(
+        "[...document.querySelectorAll('article a[href^=\".\"]')].map(a => a.href)"
+    ):
+        assert os.path.exists(url2pathname(unquote(urlparse(link).path)))
+
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.wait_for_function(f"{OVERFLOW} <= 0", timeout=5000)
+
+
+def test_dark_mode_and_the_menu_on_a_phone(page):
+    page.emulate_media(color_scheme="dark")
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.goto((build.HTML / "book/counts.html").as_uri())
+    for selector in [
+        "article p",
+        ".pvakit-table td",
+        ".pvakit-caution",
+        ".pvakit-sliders label",
+        "figcaption",
+    ]:
+        color = page.locator(selector).first.evaluate("element => getComputedStyle(element).color")
+        assert min(map(int, re.findall(r"\d+", color)[:3])) > 140
+    page.locator(".bd-header-article .primary-toggle").click()
+    expect(page.locator(".bd-sidebar-primary").get_by_text("Salmon benchmarks")).to_be_visible()
+
+
+def test_a_batch_of_reports(page, tmp_path, bears):
+    name = "<img src=x onerror=alert(1)> $a_$ 鰻"
+    populations = {
+        "tenfold": CountSeries(bears.times, 10 * bears.counts, "tenfold"),
+        "short": CountSeries([1], [1], "short"),
+        name: CountSeries(bears.times, bears.counts, name),
+    }
+    reports.write_reports(populations, tmp_path, threshold=10)
+    page.goto((tmp_path / "index.html").as_uri())
+    for order in (["tenfold", name, "short"], [name, "tenfold", "short"]):
+        page.get_by_role("button", name="risk").press("Enter")
+        expect(page.locator("tbody td:first-child")).to_have_text(order)
+    page.get_by_role("link", name=name).click()
+    expect(page.locator("h1")).to_have_text(f"Extinction risk: {name}")
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate(OVERFLOW) <= 0
+
+
+def test_notebooks_hold_no_raw_myst():
+    files = list(build.NOTEBOOKS.glob("*/*.ipynb"))
+    assert len(files) >= 28
+    for file in files:
+        for cell in nbformat.read(file, 4).cells:
+            assert not re.search(r"```\{|\{(glue:text|eq)\}|\.md[)#]|_tools", cell.source), file
+
+
+def test_sliders_are_live_in_jupyterlab(page, tmp_path):
+    shutil.copy(build.NOTEBOOKS / "for-students/counts.ipynb", tmp_path)
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = spare.getsockname()[1]
+    options = [
+        *(
+            "--no-browser",
+            "--allow-root",
+            "--ip=127.0.0.1",
+            f"--port={port}",
+            "--IdentityProvider.token=test",
+        ),
+        *(
+            "--LabApp.expose_app_in_browser=True",
+            "--LabApp.extension_manager=readonly",
+            "--LabApp.news_url=None",
+        ),
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    private = {
+        f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ("CONFIG", "DATA", "RUNTIME")
+    }
+    with subprocess.Popen(
+        [sys.executable, "-m", "jupyterlab", *options], cwd=tmp_path, env=os.environ | private
+    ) as server:
+        try:
+            for _ in range(600):
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.1)
+            page.set_viewport_size(
+                {"width": 1300, "height": 9000}
+            )  # cells out of sight are not drawn
+            page.goto(f"http://127.0.0.1:{port}/lab/tree/counts.ipynb?token=test")
+            page.wait_for_function(
+                "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status "
+                "=== 'idle'",
+                timeout=90_000,
+            )
+            page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
+            image = page.locator("img.widget-image")
+            expect(image).to_have_attribute("src", re.compile("blob:"), timeout=120_000)
+            before = image.get_attribute("src")
+            page.locator(".noUi-handle").press("ArrowRight")
+            expect(page.locator(".widget-readout")).to_have_text("25")
+            expect(image).not_to_have_attribute("src", before, timeout=30_000)
+        finally:
+            server.terminate()

@@ -1,0 +1,39 @@
+"""What a user stored with an earlier release still opens. Never regenerate the samples."""
+
+import json
+
+import nbformat
+import pytest
+from support import ROOT
+
+from pvakit import CountSeries, InputError, reports
+from pvakit.reports._notebook import execute
+from pvakit.reports._report import FORMAT_VERSION
+
+STORED = ROOT / "tests" / "reports" / "stored"
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_results_open_whole_and_repeat(version):
+    results = reports.load_results(STORED / f"format-{version}")
+    assert (
+        results.keys() >= json.loads((STORED / f"format-{version}/results.json").read_text()).keys()
+    )
+    (again,) = reports.assess(CountSeries(**results["input"]), **results["parameters"])
+    assert again["log_risk_upper"] == pytest.approx(results["log_risk_upper"])
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_report_notebook_reruns_without_its_input_file(version):
+    notebook = nbformat.read(STORED / f"format-{version}/report.ipynb", 4)
+    assert "0.096852 (1.0699e-05, 0.9898)" in nbformat.writes(execute(notebook, {}))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [('{"format_version": 99}', "newer pvakit"), ("[]", "no pvakit results")],
+)
+def test_other_files_are_refused(tmp_path, content, message):
+    (tmp_path / "results.json").write_text(content)
+    with pytest.raises(InputError, match=message):
+        reports.load_results(tmp_path)

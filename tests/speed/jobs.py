@@ -1,0 +1,217 @@
+"""The timed jobs. `ours(scale)` runs a job at that multiple of its stated size."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import integrate, special
+
+from pvakit import CountSeries, bounds, canonical, diffusion, percentiles
+from pvakit.bounds import Interval
+
+
+class Job(NamedTuple):
+    title: str
+    ours: Callable
+    baseline: Callable | None = None
+    check: Callable | None = None
+    speedup: float | None = None
+    limit: float | None = None  # seconds
+    sampled: float = 1  # the baseline does this many times less work, and its time is scaled up
+    threads: int | None = None
+
+
+def same_mean(first, second):
+    error = math.hypot(*(np.std(sample) / math.sqrt(len(sample)) for sample in (first, second)))
+    assert abs(np.mean(first) - np.mean(second)) < 4 * error
+
+
+MODEL = canonical.Model(0.1, 300, 0.1)
+
+
+def paths(scale):
+    return MODEL.simulate(length=50, replicates=int(5000 * scale), seed=1, progress=False)
+
+
+def numpy_paths():
+    random, size, counts = np.random.default_rng(1), np.full(5000, 300.0), []
+    for step in range(1, 7901):
+        noise = np.sqrt((0.01 * size + 1) * size * 0.01) * random.standard_normal(5000)
+        size = np.maximum(size + size * (0.105 - 0.1 / 300 * size) * 0.01 + noise, 0)
+        if step >= 3000 and step % 100 == 0:
+            counts.append(size)
+    return np.transpose(counts)
+
+
+def same_paths(ours, theirs):
+    same_mean(ours.mean(axis=1), theirs.mean(axis=1))
+    same_mean(ours.var(axis=1), theirs.var(axis=1))
+
+
+@cache
+def estimates(count):
+    return diffusion.sample_estimates(
+        drift=-0.02, variance=0.02, increments=63, replicates=count, seed=1
+    )
+
+
+def intervals(scale):
+    return diffusion.wz_limits(*estimates(int(1e6 * scale)), 4, 50, increments=63, span=63)
+
+
+def scipy_intervals():
+    c = math.sqrt(63 / 50)
+    w, z = diffusion.wz(*(values[:2000] for values in estimates(10**6)), 4, 50)
+    (w_low, w_high), (z_low, z_high) = (
+        [special.nctdtrinc(62, p, c * math.sqrt(62 / 63) * value) / c for p in (0.975, 0.025)]
+        for value in (w, z)
+    )
+    return [
+        np.logaddexp(special.log_ndtr(-w), (z * z - w * w) / 2 + special.log_ndtr(-z))
+        for w, z in [(w_high, z_low), (w_low, z_high)]
+    ]
+
+
+def same_intervals(ours, theirs):
+    # SciPy's own search stops near 1e-8, so the full accuracy is checked against direct solutions.
+    np.testing.assert_allclose(np.array(ours)[:, :2000], theirs, rtol=1e-5)
+    solved = diffusion.wz_limits(
+        *(v[:300] for v in estimates(10**6)), 4, 50, increments=63, span=63
+    )
+    np.testing.assert_allclose(np.array(ours)[:, :300], solved, rtol=1e-8)
+
+
+def grid(scale):
+    return diffusion.coverage_study(replicates=int(10_000 * scale), seed=1, progress=False)
+
+
+def near_nominal(study, _):
+    assert 0.05 < study.to_frame()["miss"].mean() < 0.056
+
+
+@cache
+def walk(length):
+    counts = diffusion.simulate(drift=0, variance=0.01, start=500, times=range(length), seed=1)
+    return CountSeries(range(length), counts[0])
+
+
+def one_fit(scale):
+    return diffusion.fit(walk(max(3, int(30 * scale)))).risk(decline=0.9, horizon=100)
+
+
+def blocks(scale):
+    replicates = max(40, int(10_000 * scale))
+    result = percentiles.benchmarks(walk(64), method="block", replicates=replicates, seed=1)
+    return [[item.lower, item.upper] for item in (result.lower_benchmark, result.upper_benchmark)]
+
+
+def numpy_blocks():
+    starts = np.random.default_rng(1).integers(55, size=(10_000, 7), dtype=np.uint32)
+    copies = walk(64).counts[(starts[:, :, None] + np.arange(10)).reshape(10_000, -1)[:, :64]]
+    return np.quantile(np.quantile(copies, [0.25, 0.5], axis=1), [0.025, 0.975], axis=1).T
+
+
+def arch_blocks():
+    from arch.bootstrap import MovingBlockBootstrap
+
+    bootstrap = MovingBlockBootstrap(10, walk(64).counts, seed=1)
+    return bootstrap.conf_int(lambda x: np.quantile(x, [0.25, 0.5]), 10_000, "percentile").T
+
+
+def within_two_ranks(ours, theirs):
+    ordered = np.sort(walk(64).counts)
+    assert np.abs(np.searchsorted(ordered, ours) - np.searchsorted(ordered, theirs)).max() <= 2
+
+
+@cache
+def parameter_sets(count):
+    return np.exp(
+        np.random.default_rng(1).uniform(*np.log([[0.05, 30, 0.1], [0.5, 1000, 0.5]]), (count, 3))
+    ).T
+
+
+def log_times(scale):
+    return canonical.log_mean_extinction_time(*parameter_sets(int(5000 * scale)))
+
+
+def quad_log_times():
+    def one(r, capacity, sd):
+        rate, offset = 2 * r / (sd**2 * capacity), 1 / sd**2
+        power = rate * (capacity + offset) + 1
+
+        def inner(x):
+            def height(y):
+                return math.exp(power * math.log((y + offset) / (x + offset)) - rate * (y - x)) / (
+                    (y + offset) * y
+                )
+
+            pieces = [(x, capacity), (capacity, np.inf)]
+            return sum(integrate.quad(height, *ends, limit=200)[0] for ends in pieces)
+
+        return math.log(2 / sd**2 * integrate.quad(inner, 0, capacity, limit=200)[0])
+
+    return [one(*row) for row in parameter_sets(5000).T[:20].tolist()]
+
+
+def inversion(scale):
+    fit = canonical.fit(CountSeries(range(50), paths(0.001)[0]))
+    return fit.intervals(replicates=max(40, int(1000 * scale)), seed=1, progress=False)
+
+
+def minima(scale):
+    ranges = Interval(90, 110), Interval(-0.011, -0.009), Interval(0.09, 0.11)
+    model = dict(zip(["initial", "mean_growth", "growth_sd"], ranges, strict=True))
+    found = bounds.quasi_extinction(**model, horizon=100, replicates=int(100_000 * scale), seed=1)
+    return found.minima.lower, found.minima.upper
+
+
+def numpy_minima():
+    sums, steps = (
+        np.random.default_rng(1).standard_normal((100_000, 100)).cumsum(axis=1),
+        np.arange(1, 101),
+    )
+    low = (steps * -0.011 + np.minimum(0.09 * sums, 0.11 * sums)).min(axis=1)
+    high = (steps * -0.009 + np.maximum(0.09 * sums, 0.11 * sums)).min(axis=1)
+    return 90 * np.exp(low), 110 * np.exp(high)
+
+
+SIMULATOR = "5,000 canonical series of 50"
+BLOCKS = "10,000 block bootstraps of 64 counts"
+JOBS = {
+    "paths-1": Job(f"{SIMULATOR}, one thread; NumPy", paths, numpy_paths, same_paths, 7, threads=1),
+    "paths-2": Job(
+        f"{SIMULATOR}, two threads; NumPy", paths, numpy_paths, same_paths, 12, threads=2
+    ),
+    "wz": Job(
+        "1,000,000 w-z intervals; `nctdtrinc`",
+        intervals,
+        scipy_intervals,
+        same_intervals,
+        40,
+        sampled=500,
+    ),
+    "grid": Job(
+        "The w-z coverage grid, 26.9 million intervals", grid, check=near_nominal, limit=30
+    ),
+    "fit": Job("One fit to 30 counts, and its w-z interval", one_fit, limit=0.0003),
+    "blocks": Job(f"{BLOCKS}; NumPy", blocks, numpy_blocks, np.testing.assert_allclose, 10),
+    "arch": Job(f"{BLOCKS}; `arch`", blocks, arch_blocks, within_two_ranks),
+    "log-time": Job(
+        "ln T for 5,000 parameter sets; nested `quad`",
+        log_times,
+        quad_log_times,
+        lambda ours, theirs: np.testing.assert_allclose(ours[:20], theirs, rtol=1e-6),
+        100,
+        sampled=250,
+    ),
+    "inversion": Job("Inversion intervals, 50 counts, 1,000 replicates", inversion, limit=2),
+    "bounds": Job(
+        "Interval bounds, 100,000 runs of 100 steps; NumPy",
+        minima,
+        numpy_minima,
+        lambda ours, theirs: list(map(same_mean, ours, theirs)),
+        4,
+    ),
+}

@@ -1,0 +1,79 @@
+"""How long a user waits for a command or a slider, with warm caches."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+
+from pvakit import datasets, diffusion, plots
+from pvakit.widgets import Slider, explore
+
+PVAKIT = [sys.executable, "-m", "pvakit"]
+
+
+def command(*words):
+    return lambda: subprocess.run([*PVAKIT, *map(str, words)], check=True, capture_output=True)
+
+
+def slider():
+    fit, moves = diffusion.fit(datasets.load("yellowstone_grizzly")), count(1)
+
+    def draw(threshold):
+        return plots.risk_curve(fit.risk_over_horizon(threshold=threshold, horizons=range(1, 101)))
+
+    control = explore(draw, caption="", alt="", threshold=Slider("Threshold", [5, 10])).children[0]
+    return lambda: setattr(control, "index", next(moves) % 2)
+
+
+def batch(folder, populations):
+    """Seconds, and the peak memory of the command and its workers together."""
+    counts = diffusion.simulate(
+        drift=0, variance=0.02, start=5000, times=range(50), replicates=populations, seed=1
+    )
+    names, years = (
+        np.repeat(np.arange(populations), 50),
+        np.tile(np.arange(1970, 2020), populations),
+    )
+    table = pd.DataFrame(
+        {"population": names, "year": years, "count": np.ceil(counts.ravel()).astype(int)}
+    )
+    table.to_csv(folder / "many.csv", index=False)
+    words = [*PVAKIT, "assess", str(folder / "many.csv"), "--decline", "0.9", "--format", "csv"]
+    start, peak = time.perf_counter(), 0
+    with (folder / "out.csv").open("w") as out:
+        process = psutil.Popen(words, stdout=out, stderr=subprocess.DEVNULL)
+        while process.poll() is None:
+            try:
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            except psutil.NoSuchProcess:
+                pass  # it ended between two looks
+            time.sleep(0.05)
+    seconds = time.perf_counter() - start
+    assert pd.read_csv(folder / "out.csv")["risk"].count() == populations
+    return seconds, f", {peak / 1e6:.0f} MB"
+
+
+def measure(best_time):
+    bears = [datasets.path("yellowstone_grizzly"), "--threshold", 10]
+    with tempfile.TemporaryDirectory() as folder:
+        for title, limit, work in [
+            ("`pvakit --help`", 0.5, command("--help")),
+            ("`pvakit assess`, one series", 2.5, command("assess", *bears)),
+            ("`pvakit report`, one series", 10, command("report", *bears, "--output", folder)),
+            ("A live slider's redraw", 0.5, slider()),
+        ]:
+            work()
+            yield title, limit, best_time(work)[0], ""
+        for populations, limit in [(3000, None), (30_000, 30)]:
+            yield (
+                f"`pvakit assess`, {populations:,} series of 50 years",
+                limit,
+                *batch(Path(folder), populations),
+            )
