@@ -39,15 +39,15 @@ def progress_bar(total: int, label: str, show: bool | None = None) -> Any:
     """A bar on standard error. By default it appears only once a run has lasted two seconds."""
     from tqdm import tqdm
 
-    nested = getattr(_inside_task, "active", False)
+    hidden = show is False or (show is None and getattr(_inside_task, "active", False))
     return tqdm(
         total=total,
         desc=label,
-        disable=show is False or (show is None and nested),
         delay=0 if show else 2,
         mininterval=0.1 if sys.stderr.isatty() else 2,
         leave=False,
         file=sys.stderr,
+        **({"disable": True} if hidden else {}),  # otherwise TQDM_DISABLE decides
     )
 
 

@@ -20,7 +20,7 @@ def exact(value: float) -> str:
 def from_log(log_value: float, digits: int = 5) -> str:
     """``exp(log_value)``, even where that is too small or too large for a float."""
     if abs(log_value) < 700 or math.isinf(log_value):
-        return number(math.exp(log_value), digits)
+        return number(float(f"{math.exp(log_value):.{digits}g}"), digits)
     exponent, rest = divmod(log_value / math.log(10), 1)
     mantissa = round(10**rest, digits - 1)
     if mantissa >= 10:

@@ -86,9 +86,11 @@ class CriterionA2(_Verdict):
         return f"Red List Criterion A2, over {self.window:g} years"
 
     def _rows(self) -> dict[str, Estimate | float | str]:
-        rows = self._categories() | {"decline at the fitted trend": self.decline}
+        rows = self._categories() | {
+            "fraction lost at the fitted trend (negative: a rise)": self.decline
+        }
         if self.observed_decline is not None:
-            rows["decline in the latest counts"] = self.observed_decline
+            rows["fraction lost in the latest counts"] = self.observed_decline
         return rows
 
 

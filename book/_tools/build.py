@@ -8,6 +8,7 @@ _build/notebooks  notebooks for JupyterLab, with solutions and without
 import argparse
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -22,9 +23,9 @@ import yaml
 from papermill import PapermillExecutionError
 
 from pvakit.reports._notebook import execute
-from pvakit.widgets import STATIC_SWITCH
 
 from .notebooks import readable
+from .offline_pages import ENVIRONMENT
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "_build"
@@ -80,17 +81,21 @@ def _stage(chapters: list[str], parameters: dict[str, dict[str, Any]]) -> None:
         yaml.safe_dump(config | {"execute": {"execute_notebooks": "off"}})
     )
     shutil.copy(ROOT / "_toc.yml", STAGE)
-    for page in pages():
+    links = re.compile(
+        rf"(\]\((?:[\w./]+/)?(?:{'|'.join(Path(page).name for page in chapters)}))\.md"
+    )
+    sources = {page: links.sub(r"\1.ipynb", source_of(page)) for page in pages()}
+    for page, source in sources.items():
         (STAGE / page).parent.mkdir(exist_ok=True)
         (STAGE / f"{page}.{'md' if page in chapters else 'ipynb'}").unlink(missing_ok=True)
         if page not in chapters:
-            shutil.copy(ROOT / f"{page}.md", STAGE / f"{page}.md")
+            (STAGE / f"{page}.md").write_text(source, encoding="utf-8")
     shared = _shared_digest()
 
     def run(page: str) -> str:
         start, own = time.monotonic(), parameters.get(Path(page).name, {})
         try:
-            if run_chapter(source_of(page), STAGE / f"{page}.ipynb", own, shared):
+            if run_chapter(sources[page], STAGE / f"{page}.ipynb", own, shared):
                 print(f"ran {page} in {time.monotonic() - start:.0f} s", flush=True)
         except PapermillExecutionError as error:
             return f"{page} failed in this cell:\n{error.source}\n{error.ename}: {error.evalue}\n"
@@ -98,7 +103,7 @@ def _stage(chapters: list[str], parameters: dict[str, dict[str, Any]]) -> None:
             return f"{page} printed a warning:\n{warning}\n"
         return ""
 
-    os.environ[STATIC_SWITCH] = "1"
+    os.environ.update(ENVIRONMENT)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         failures = "".join(pool.map(run, chapters))
     if failures:
@@ -164,7 +169,8 @@ def _open_lab() -> None:
             shutil.copy(source, target)
 
     shutil.copytree(NOTEBOOKS, ROOT / "notebooks", copy_function=keep_edits, dirs_exist_ok=True)
-    del os.environ[STATIC_SWITCH]
+    for name in ENVIRONMENT:
+        del os.environ[name]
     first = "--LabApp.default_url=/lab/tree/with-solutions/counts.ipynb"
     raise SystemExit(
         subprocess.call([sys.executable, "-m", "jupyterlab", first], cwd=ROOT / "notebooks")

@@ -40,7 +40,7 @@ def _plain_markdown(
     text = re.sub(r"\{glue:text\}`(\w+)`", lambda match: quoted[match[1]], text)
     text = re.sub(r"\{eq\}`([\w-]+)`", lambda match: f"({equations.index(match[1]) + 1})", text)
     text = _EQUATION.sub(lambda match: f"\\tag{{{equations.index(match[1]) + 1}}}\n$$", text)
-    text = re.sub(r"\[([^\[\]]+)\]\(([\w/-]+)\.md(?:#[\w-]+)?\)", link, text)
+    text = re.sub(r"\[([^\[\]]+)\]\(([\w/-]+)\.(?:md|ipynb)(?:#[\w-]+)?\)", link, text)
     return _DIRECTIVE.sub(_directive, text)
 
 

@@ -109,6 +109,11 @@ def _cautions(series: CountSeries, model: Model, rate_is_known: bool) -> tuple[s
             f"A steady trend explains {explained:.0%} of the variation, but this model assumes a "
             "population that hovers about a fixed capacity. Try the diffusion model."
         )
+    if counts[-1] < model.capacity / 4:
+        found.append(
+            "The last count is far below the capacity, but the extinction time and the risk are "
+            "for a population at its capacity. Today's risk may be much higher."
+        )
     if model.environmental_sd == 0:
         found.append(
             "The counts vary less than chance births and deaths alone would make them, so the "

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 from numpy.typing import ArrayLike
 from scipy import special
@@ -105,7 +106,8 @@ def risk_bounds(
     """Draw bounds on the quasi-extinction curve, with their Monte Carlo limits dotted."""
     ax, sizes = _axes(ax), _checks.number_list("thresholds", thresholds)
     found = curve.at(sizes)
-    ax.fill_between(sizes, found.lower, found.upper, color=color, alpha=0.3, lw=0, label=curve.form)
+    tint = 0.5 + 0.5 * np.array(to_rgb(color))  # opaque, so that nested bands do not mix
+    ax.fill_between(sizes, found.lower, found.upper, color=tint, lw=0, label=curve.form)
     ax.plot(sizes, found.outer_lower, ":", sizes, found.outer_upper, ":", color=color, linewidth=1)
     ax.set(xlabel="Threshold", ylabel="Chance of reaching the threshold", ylim=(-0.02, 1.02))
     ax.legend()

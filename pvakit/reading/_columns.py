@@ -23,6 +23,7 @@ _COUNT_WORDS = {
         "個体数",
     ),
 }
+_RIVAL_WORDS = {"total", "observed", "estimated", "adjusted", "corrected", "raw"}
 _SIDE_WORDS = {
     *("se", "sd", "cv", "ci", "lcl", "ucl", "error", "variance", "effort", "latitude", "longitude"),
     *("month", "note", "notes", "comment", "comments", "type", "method", "unit", "units"),
@@ -40,6 +41,15 @@ def _mostly(table: Table, column: int, test: Callable[[Cell], object]) -> bool:
     cells = (cell for cell in dict.fromkeys(table.column(column)) if not is_missing(cell))
     sample = list(islice(cells, 500))
     return bool(sample) and 2 * sum(bool(test(cell)) for cell in sample) >= len(sample)
+
+
+def _is_meant_as_number(cell: Cell) -> bool:
+    return is_number(text_of(cell).lstrip("<>=~≈≤≥ "))
+
+
+def _times_repeat(table: Table, time: int) -> bool:
+    """Whether too many times repeat for it to be a slip."""
+    return len(set(table.column(time))) < 0.75 * len(table.body)
 
 
 def _has_word(table: Table, column: int, vocabulary: set[str]) -> bool:
@@ -110,12 +120,17 @@ def count_columns(table: Table, time: int, options: Options) -> tuple[list[int],
     taken = {time, *_row_names(table), *(table.find(c, "population") for c in options.population)}
     free = [c for c in range(table.width) if c not in taken and not names_time(table.title(c))]
     main = [c for c in free if not _is_side_column(table, c)]
-    numeric = [c for c in main if _mostly(table, c, is_number)]
+    numeric = [
+        c
+        for c in main
+        if _mostly(table, c, _is_meant_as_number) and words(table.title(c)) != ["id"]
+    ]
     empty = [c for c in main if table.title(c) and all(map(is_missing, set(table.column(c))))]
     # A column named like a count is a candidate even if it holds text, which is then reported.
     named = [c for c in main if _has_word(table, c, _COUNT_WORDS) and c not in empty]
-    times = [cell for cell in table.column(time) if not is_missing(cell)]
-    is_long = options.layout == "long" or options.population or len(set(times)) < 0.75 * len(times)
+    rivals = [c for c in numeric if _has_word(table, c, _RIVAL_WORDS)]
+    named = sorted({*named, *rivals}) if named or rivals == numeric else []
+    is_long = options.layout == "long" or options.population or _times_repeat(table, time)
     if options.layout == "wide" or not (is_long or named or len(numeric) < 2):
         return sorted(numeric + empty), True
     if is_long:
@@ -155,7 +170,7 @@ def name_columns(table: Table, time: int | None, counts: list[int], options: Opt
     if varied:
         together = _groups(table, varied)
         return [c for c in varied if len(distinct[c]) == together][:1] or varied
-    if _groups(table, [time]) == rows:
+    if not _times_repeat(table, time):
         return named[:1]
     texts = [c for c in free if 1 < len(distinct[c]) < rows and not _is_side_column(table, c)]
     fitting = [c for c in texts if _groups(table, [c, time]) == rows] or texts

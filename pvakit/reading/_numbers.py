@@ -15,7 +15,7 @@ from ._options import Options, option
 # Not "nil", "none seen" or "ND": those can mean that somebody looked and found zero.
 _MISSING = {
     *("", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nat", "null", "none", "\\n", "?"),
-    *("-", "--", "–", "—", ".", "..", "...", "missing", "no data", "not counted", "unknown"),
+    *("-", "--", "–", "—", "―", ".", "..", "...", "missing", "no data", "not counted", "unknown"),
 }
 _MISSING_CODES = (-999, -9999, -989898)
 _PLAIN = str.maketrans("０１２３４５６７８９，．－／−\u00a0\u202f\u2009’", "0123456789,.-/-   '")

@@ -131,7 +131,7 @@ def _problem(grid: Grid, entries: _Entries, own: np.ndarray, times: Floats, coun
             f"The count for {text_of(entries.times[bad[0]])}, {cell}, {fault}. Correct it, mark it "
             "as "
             f"missing with {option('missing')}, or give it a value with {option('replace')}, as in "
-            f"--replace '{text}=2'."
+            f"--replace '{text}=NUMBER'."
         )
     ordered = np.sort(times)
     if len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):

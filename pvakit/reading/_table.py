@@ -19,6 +19,7 @@ _TIME_NAMES = {
 _SUMMARY = re.compile(
     r"(grand |sub)?(total|sum|mean|average|median|min|max|sd|合計)\b", re.IGNORECASE
 )
+_FOOTNOTE = re.compile(r"(sources?|notes?|citation)\s*:|[*†‡]\s", re.IGNORECASE)
 _MOST_TITLE_ROWS = 200
 
 
@@ -93,8 +94,10 @@ class Table:
     def drop_remarks(self, time: int | None) -> None:
         """Leave out comments, footnotes, totals and repeated headers. The rest must be data."""
         rows, dropped = self.grid.rows, []
+        while self.body and _FOOTNOTE.match(text_of(rows[self.body[-1]][0])):
+            dropped.append(self.body.pop())  # even if a year in it fell in the column of times
         if time is None:  # each row is a population, even one with a name and no count
-            dropped = [row for row in self.body if rows[row] == self.header or len(rows[row]) == 1]
+            dropped += [row for row in self.body if rows[row] == self.header or len(rows[row]) == 1]
         else:
             cells, at_foot = self.column(time), True
             readable = set(filter(is_value, set(cells)))
@@ -187,7 +190,8 @@ def find_table(grid: Grid, options: Options) -> Table:
         start = next((row for row in candidates if _holds_data(grid.rows[row])), -1)
         if start < 0 or across:
             raise InputError(
-                "No table of times and counts was found. It needs a column of years or dates (or a "
+                "No table of times and counts was found. It needs a column of four-digit years "
+                "(or a "
                 "row of years) and the counts beside it. If it has them, try "
                 f"{option('delimiter')}."
             )

@@ -41,7 +41,7 @@ def _is_japanese(raw: bytes, encoding: str) -> bool:
 def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
     """The text, and its encoding in words."""
     encoding = encoding or next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    if encoding is None and b"\0" in raw[:200]:
+    if encoding is None and raw[:200].count(0) > len(raw[:200]) / 5:
         encoding = "utf-16-le" if raw[1:200:2].count(0) > raw[:200:2].count(0) else "utf-16-be"
     try:
         return raw.decode(encoding or "utf-8"), encoding or "utf-8"
@@ -53,6 +53,12 @@ def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
                 f"or name its encoding with {option('encoding')}."
             ) from None
     guess = next((name for name in ("euc_jp", "cp932") if _is_japanese(raw, name)), "cp1252")
+    as_utf8 = raw.decode(errors="replace")
+    if guess == "cp1252" and len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 2 * as_utf8.count(
+        "\ufffd"
+    ):
+        line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
+        raise InputError(f"The file is UTF-8, but line {line} has a damaged character. Retype it.")
     try:
         text = raw.removeprefix(codecs.BOM_UTF8).decode(guess)
     except UnicodeDecodeError:

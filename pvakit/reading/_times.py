@@ -4,6 +4,7 @@ import calendar
 import datetime
 import re
 from collections.abc import Callable, Collection
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -150,6 +151,18 @@ def read_times(
         }
         times = _in_years({cell: _Date(day.year, day.month, day.day) for cell, day in days.items()})
         return times, ["The dates are numbers, and were read as Excel's count of days from 1900."]
+    ordered = sorted(numbers.values())
+    if (
+        title in ("year", "yr")
+        and ordered
+        and ordered[-1] < 100
+        and any(b - a > 50 for a, b in pairwise(ordered))
+    ):
+        raise InputError(
+            "The years seem to have two digits and to cross a century, as in "
+            f"{place(next(iter(numbers)))}. "
+            "Write them with four digits."
+        )
     years = {cell: value for cell, value in numbers.items() if _YEARS[0] <= value <= _YEARS[1]}
     if dates or seasons or (len(years) > 0.75 * len(numbers)):
         numbers = years  # the rest are slips, such as 19999 among years

@@ -25,7 +25,7 @@ def execute(notebook: Any, parameters: Mapping[str, Any], folder: Path | None = 
         kernel_name="python3",
         progress_bar=False,
         kernel_manager_class=_OwnKernel,
-        extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
+        extra_arguments=["--log-level=CRITICAL", "--HistoryManager.enabled=False"],
         resources={"metadata": {"path": folder and str(folder)}},
     )
     for key in ("input_path", "output_path"):

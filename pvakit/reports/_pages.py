@@ -73,6 +73,7 @@ def _curves(analysis: Diffusion, threshold: float) -> str:
     )
     plots.risk_curve(by_size, ax=right).set(xscale="log", ylabel="", xlabel="Threshold (log scale)")
     right.axvline(threshold, color=plots.RED, linestyle="--")
+    right.xaxis.set_major_formatter("{x:,.10g}")
     right.get_legend().remove()
     return _picture(
         figure,
@@ -100,6 +101,32 @@ def _estimators(analysis: Diffusion) -> str:
             rows.append([label, "", "", str(error)])
     header = ["estimator", "variance", "risk", "interval"]
     return _html.table(header, rows, "How the risk changes with the variance estimator")
+
+
+def _checks(analysis: Analysis) -> tuple[str, list[str] | None]:
+    """The checks against the plain random walk, and which are flagged if they could be run."""
+    try:
+        fit = diffusion.fit(analysis.series, zeros=analysis.settings.zeros)
+    except InputError as error:
+        return _html.paragraph(
+            f"The checks against a plain random walk were not run. {error}"
+        ), None
+    diagnostics = diffusion.diagnose(fit, seed=analysis.settings.seed)
+    picture = _picture(
+        plots.qq(diagnostics),
+        "Each point is one change in the log count. If the changes follow a normal curve, the "
+        "points lie near the line.",
+        "The observed changes plotted against normal quantiles.",
+    )
+    if not diagnostics.checks:
+        return picture + _html.cautions(diagnostics.cautions), None
+    lead = _html.paragraph(
+        "These checks compare the counts with the plain model: a random walk with a trend, counted "
+        "exactly. Each raises a false alarm one time in twenty, and a short series can pass them "
+        "all even when that model is wrong."
+    )
+    flagged = [name for name, check in diagnostics.checks.items() if check.flagged]
+    return lead + picture + diagnostics._table(), flagged
 
 
 def _diffusion(analysis: Diffusion) -> Page:
@@ -136,23 +163,12 @@ def _diffusion(analysis: Diffusion) -> Page:
             " ".join(verdicts) + " This is evidence for an assessor, not a listing."
         )
         results += "".join(criterion._table() for criterion in analysis.criteria)
-    diagnostics = diffusion.diagnose(fit, seed=analysis.settings.seed)
-    cautions = list(diagnostics.cautions)
-    if flagged := [name for name, check in diagnostics.checks.items() if check.flagged]:
-        cautions.append(
-            f"The checks of the plain model flag {_wording.listing(flagged)}. See below."
-        )
-    checks = _picture(
-        plots.qq(diagnostics),
-        "Each point is one change between counts. If the changes are normal, as the model assumes, "
-        "the points lie near the line.",
-        "The observed changes plotted against normal quantiles.",
+    checks, flagged = _checks(analysis)
+    cautions = (
+        [f"The checks of the plain model flag {_wording.listing(flagged)}. See below."]
+        if flagged
+        else []
     )
-    if diagnostics.checks:
-        checks += diagnostics._table() + _html.paragraph(
-            "Each check raises a false alarm one time in twenty. A short series can pass them all "
-            "even when the model is wrong."
-        )
     return Page(
         "Extinction risk",
         answer,
@@ -214,13 +230,25 @@ def _canonical(analysis: Canonical) -> Page:
         "How the risk builds with time. A band that reaches the top means that the counts cannot "
         "rule out an unregulated population."
     )
+    checks, flagged = _checks(analysis)
+    cautions = []
+    if flagged is not None and "density dependence" not in flagged:
+        cautions.append(
+            "The counts show no clear sign of the regulation that this model assumes. Compare the "
+            "diffusion model."
+        )
+    if {"normality", "outliers"} & set(flagged or []):
+        cautions.append(
+            "Some changes are too abrupt or lopsided for this model's steady noise. If they are "
+            "real crashes, the risk is too low."
+        )
     return Page(
         "Extinction risk",
         answer,
-        [],
+        cautions,
         _counts_picture(counts, analysis, "The dashed line is the estimated carrying capacity."),
         _picture(curve, caption, "A risk curve within a shaded confidence band.") + limits._table(),
-        "",
+        checks,
         [
             "The counts are exact numbers of individuals, not an index, a density or a weight.",
             "The population hovers about a carrying capacity that does not change, and is near it "
@@ -242,7 +270,10 @@ def _percentiles(analysis: Percentiles) -> Page:
         "amber": f"between the benchmarks of {lower} and {upper}",
         "green": f"above the upper benchmark of {upper}",
     }[result.status]
-    chances = _wording.listing(f"{colour} in {p:.0%}" for colour, p in result.probabilities.items())
+    chances = _wording.listing(
+        f"{colour} in {'under 1%' if p < 0.01 else 'over 99%' if p > 0.99 else f'{p:.0%}'}"
+        for colour, p in result.probabilities.items()
+    )
     sentence = (
         f"The status in {result.current_years[-1]:.0f} is {result.status}: current abundance, "
         f"{number(result.current)}, is {place}. Allowing for doubt about the benchmarks, it comes "
@@ -256,7 +287,8 @@ def _percentiles(analysis: Percentiles) -> Page:
             plots.benchmarks(result), analysis, "The shaded bands are the benchmarks' intervals."
         ),
         result._table(),
-        "",
+        _html.paragraph("The status does not depend on these checks. They can point to a miscount.")
+        + _checks(analysis)[0],
         [
             "The years counted are a fair sample of the stock's long-run ups and downs. If it was "
             "already depleted when counting began, the benchmarks are too low and the status is "

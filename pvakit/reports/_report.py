@@ -108,8 +108,8 @@ class Report:
         return _Section(f"<h2>The results in detail</h2>{self._page.results}")
 
     def assumptions(self) -> object:
-        """What the model assumes and, where they can be checked, whether the counts agree."""
-        checks = self._page.checks and f"<h2>Does the model fit?</h2>{self._page.checks}"
+        """The checks on the counts, and what the model assumes."""
+        checks = f"<h2>Checks on the counts</h2>{self._page.checks}"
         return _Section(
             f"{checks}<h2>What this assumes</h2>{_html.bullets(self._page.assumptions)}"
         )

@@ -127,6 +127,7 @@ def test_no_autocorrelation_asks_for_the_growth_rate():
         (datasets.load("whooping_crane").counts, "steady trend"),
         ([0.4, 0.5, 0.7, 0.6, 0.4, 0.3], "not whole numbers"),
         ([9, 12, 7, 0, 2, 8], "zero is final"),
+        ([90, 120, 110, 80, 40, 9], "far below the capacity"),
         ([1000, 1001, 1002, 1001, 1000, 999], "vary less"),
     ],
 )

@@ -71,6 +71,8 @@ SAVINGS = {
     "write.table": text('"year" "count"', row='"{i}" {t} {c}'),
     "years as row names": text('"","x"', row='"{t}",{c}'),
     "unsorted": text(times=YEARS[::-1], counts=PLAIN[::-1]),
+    "record numbers": text("id,year,birds", row="{i},{t},{c}"),
+    "dated source": text("site,year,count", row="a,{t},{c}", after="Source: an atlas, 2005"),
     "side columns": text("year,count,count_se,notes", row="{t},{c},{i},fine"),
     "seasons": text(times=["1998-99", "1999-00", "2000/01", "2001-02", "2002–2003"]),
     "iso dates": text("date,count", row="{t}-07-01 00:00:00,{c}"),
@@ -107,6 +109,14 @@ def test_encodings(name, encoding):
     series = read_series(stream(text("site,year,count", row=name + ",{t},{c}"), encoding))
     assert_clean(series)
     assert series.name == name
+
+
+def test_one_damaged_character_does_not_split_a_population():
+    content = (
+        text("site,year,count", row="Rivière,{t},{c}").encode().replace(b"\xc3\xa8", b"\xe8", 1)
+    )
+    with pytest.raises(InputError, match="line 2 has a damaged"):
+        read_series(io.BytesIO(content))
 
 
 def layouts():
@@ -232,6 +242,9 @@ def test_ambiguity_names_the_cell_and_the_option(content, message, options, time
     [
         ("", "empty"),
         ("1990,4\n1991,5\n" + text(), "above the table's header, in rows 1 and 2"),
+        (text(times=["98", "99", "00", "01", "02"]), "four digits"),
+        (text("year,count,total", row="{t},{c},9"), "'count' and 'total'"),
+        ("year,n,observer\n1990,1,A\n1991,3,A\n1991,4,B\n1992,5,B", "more than one count for 1991"),
         ("just some words", "No table"),
         (text(counts=["1", "-3", "2", "4", "5"]), r"1999, '-3' \(row 3, column B\), is negative"),
         (text(counts=["1,234"] * 5), "beyond the last heading"),

@@ -81,12 +81,17 @@ def test_report_end_to_end(tmp_path, capsys, assess):
         (
             BEARS,
             {"model": "canonical", "threshold": 3},
-            ["dies out", "individuals", "does not use threshold"],
+            [
+                "dies out",
+                "no clear sign of the regulation",
+                "individuals",
+                "does not use threshold",
+            ],
         ),
         (
             SOCKEYE,
             {"model": "percentiles", "quantiles": "0.25,0.75"},
-            ["green", "--quantiles 0.25,0.75"],
+            ["green", "not run", "--quantiles 0.25,0.75"],
         ),
     ],
 )
