@@ -71,9 +71,9 @@ def habitat_equivalent(model: Model, *, survivorship_loss: float, method: str = 
     if loss >= model.growth_rate:
         raise InputError(
             f"A survivorship loss of {loss:g} cancels the whole growth rate "
-            f"({model.growth_rate:g}), "
-            "so no capacity is left and no partial loss of habitat compares. For the time to "
-            "extinction, give the model a ProportionalHarvest of that size."
+            f"({model.growth_rate:g}), so no capacity is left and no partial loss of habitat "
+            "compares. For the time to extinction, give the model a ProportionalHarvest of that "
+            "size."
         )
     if not exact:
         return -math.expm1(-_equation_5_slope(model) * loss)

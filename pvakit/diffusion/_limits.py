@@ -85,12 +85,14 @@ def _log_limits(
         increments=_checks.whole_numbers("increments", increments, minimum=2),
         span=_checks.numbers("span", span, "positive"),
     )
-    lead, push = standard_units(drift, variance, distance, horizon)
-    level = _checks.fraction("level", level)
-    logits = limit_logits(
-        method, lead, push, np.sqrt(horizon / spans), q - 1, level, replicates, seed
-    )
-    log_lower, log_upper = special.log_expit(logits, out=logits).reshape(2, *shape)
+    level, random = _checks.fraction("level", level), _checks.generator(seed)
+    out = np.empty((2, len(drift)))
+    for rows in _parallel.slices(len(drift), 8 * _VALUES_PER_TASK):  # to keep working arrays small
+        lead, push = standard_units(drift[rows], variance[rows], distance[rows], horizon[rows])
+        reach = np.sqrt(horizon[rows] / spans[rows])
+        logits = limit_logits(method, lead, push, reach, q[rows] - 1, level, replicates, random)
+        out[:, rows] = special.log_expit(logits)
+    log_lower, log_upper = out.reshape(2, *shape)
     return log_lower, log_upper
 
 

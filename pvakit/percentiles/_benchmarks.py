@@ -1,7 +1,7 @@
 """Benchmarks, current abundance and status."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -78,6 +78,16 @@ def _scheme(method: str, options: Sequence[str], block_length: int | None, lags:
     return _checks.whole("lags", 1 if lags is None else lags)
 
 
+def _quantiles(values: Floats, shares: Iterable[float]) -> list[float]:
+    """What ``np.quantile`` gives, without an overhead that would be a fifth of a bootstrap."""
+    ordered, found = np.sort(values), []
+    for share in shares:
+        place, rest = divmod(share * (len(values) - 1), 1)
+        below, above = ordered[int(place) :][:2]
+        found.append(float(below + rest * (above - below)))
+    return found
+
+
 def _current(record: Record, generation: float) -> tuple[float, Floats]:
     recent = record.years > record.years[-1] - generation
     # With zeros taken as one, a stock that has vanished would otherwise seem to have one fish.
@@ -105,6 +115,25 @@ def _record_cautions(record: Record, now: float, generation: float, lowest: floa
         )
     if np.ptp(record.counts) == 0:
         found.append("Every count is the same, so the intervals have no width and mean nothing.")
+    return found
+
+
+def _rank_cautions(record: Record, positions: Floats, tails: list[float]) -> list[str]:
+    found = []
+    for side, row in zip(_SIDES, positions, strict=True):
+        first, last = _quantiles(row, tails)
+        ends = [(first < 1, "below", "smallest"), (last > len(record.counts), "above", "largest")]
+        found += [
+            f"The record is too short to bound the {side} benchmark from {direction}: its limit "
+            f"stops at the {extreme} count, and the truth may lie beyond."
+            for beyond, direction, extreme in ends
+            if beyond
+        ]
+    if comes_in_runs(record):
+        found.append(
+            "Good and bad years come in runs, so the record may not show the stock's full range, "
+            "and the intervals can miss more often than their level says."
+        )
     return found
 
 
@@ -155,7 +184,7 @@ def benchmarks(
         "assessment_year", series.times[-1] if assessment_year is None else assessment_year
     )
     counts, tails = record.counts, [(1 - level) / 2, (1 + level) / 2]
-    values = np.quantile(counts, pair).tolist()
+    values = _quantiles(counts, pair)
     cautions, coefficients = _record_cautions(record, now, generation, values[0]), ()
     if generation_time is None:
         cautions.append(f"No generation time was given, so {generation:g} years was assumed.")
@@ -163,24 +192,7 @@ def benchmarks(
     if method == "rank":
         positions = rank_positions(record, pair, replicates, random)
         draws = np.interp(positions, np.arange(1, len(counts) + 1), np.sort(counts))
-        for side, (first, last) in zip(
-            _SIDES, np.quantile(positions, tails, axis=1).T, strict=True
-        ):
-            cautions += [
-                f"The record is too short to bound the {side} benchmark from {direction}: its "
-                "limit "
-                f"stops at the {extreme} count, and the truth may lie beyond."
-                for beyond, direction, extreme in [
-                    (first < 1, "below", "smallest"),
-                    (last > len(counts), "above", "largest"),
-                ]
-                if beyond
-            ]
-        if comes_in_runs(record):
-            cautions.append(
-                "Good and bad years come in runs, so the record may not show the stock's full "
-                "range, and the intervals can miss more often than their level says."
-            )
+        cautions += _rank_cautions(record, positions, tails)
     else:
         if method == "model":
             model = _bootstraps.yule_walker(record, tuning)
@@ -196,11 +208,10 @@ def benchmarks(
             "when good and bad years come in runs or a block is much of the record. Compare rank."
         )
 
+    limits = (_quantiles(row, tails) for row in draws)
     lower, upper = (
-        Estimate(value, *limits, level, method)  # type: ignore[call-arg]
-        for value, limits in zip(
-            values, np.quantile(np.sort(draws), tails, axis=1).T.tolist(), strict=True
-        )
+        Estimate(value, first, last, level, method)
+        for value, (first, last) in zip(values, limits, strict=True)
     )
     cautions += [
         f"The interval for the {side} benchmark excludes the benchmark itself, so the {method} "

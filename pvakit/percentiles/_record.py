@@ -54,14 +54,13 @@ def record_of(series: CountSeries) -> Record:
     if step > 1:
         notes.append(f"The counts fall every {step} years, so one step is taken as {step} years.")
     slots = ((years - years[0]) // step).astype(np.int64)
-    if len(gaps := np.setdiff1d(np.arange(slots[-1]), slots)):
+    if len(gaps := np.flatnonzero(np.bincount(slots) == 0)):
         missing = _wording.listing(years[0] + step * gaps)
         notes.append(f"Gaps ({missing}) were left unfilled, and every replicate has the same ones.")
     if (counts == 0).any():
         notes.append(
             f"Zeros ({seen._list(counts == 0)}) are real counts in the benchmarks, and are taken "
-            "as "
-            f"{_stand_in_for_zero(counts):g} where a logarithm is needed."
+            f"as {_stand_in_for_zero(counts):g} where a logarithm is needed."
         )
     if len(np.unique(counts)) < len(counts):
         notes.append("Tied counts were all kept; where ranks are needed they share the mean rank.")

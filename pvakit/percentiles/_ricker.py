@@ -53,8 +53,7 @@ def simulate_ricker(
     if spread and spread >= widest:
         raise InputError(
             f"A harvest rate that averages {rate:g} cannot have a standard deviation of "
-            f"{spread:g}. "
-            f"Make harvest_sd zero or less than {widest:.3g}."
+            f"{spread:g}. Make harvest_sd zero or less than {widest:.3g}."
         )
     random, out = _checks.generator(seed), np.empty((replicates, length))
     spawners, deviate = (

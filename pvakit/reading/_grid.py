@@ -2,7 +2,8 @@
 
 import datetime
 import math
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, MutableSequence
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import TypeAlias
@@ -46,7 +47,7 @@ class Grid:
     """The rows that are not blank, without their trailing empty cells, and their row numbers."""
 
     rows: list[Row] = field(default_factory=list)
-    numbers: list[int] = field(default_factory=list)
+    numbers: MutableSequence[int] = field(default_factory=lambda: array("I"))
     notes: list[str] = field(default_factory=list)
     delimiter: str = ""
     name: str = "population"

@@ -3,7 +3,7 @@
 import math
 import re
 import statistics
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -75,7 +75,7 @@ def _evidence(cells: Iterable[Cell]) -> _Evidence:
     return found
 
 
-def decimal_mark(grid: Grid, body: list[int], cells: Collection[Cell], options: Options) -> str:
+def decimal_mark(grid: Grid, body: Sequence[int], cells: Collection[Cell], options: Options) -> str:
     """Settle the decimal mark from the counts, or else from the rest of the table."""
     if options.decimal:
         return options.decimal

@@ -55,8 +55,8 @@ def _check_no_overflow(table: Table) -> None:
             if is_number(grid.rows[row][column]):
                 raise InputError(
                     f"{grid.place(row, column)} lies beyond the last heading. If a number holds "
-                    "the "
-                    "separator, as 1,234 does, put it in quotation marks; otherwise add a heading."
+                    "the separator, as 1,234 does, put it in quotation marks; otherwise add a "
+                    "heading."
                 )
 
 
@@ -129,9 +129,8 @@ def _problem(grid: Grid, entries: _Entries, own: np.ndarray, times: Floats, coun
         )
         return (
             f"The count for {text_of(entries.times[bad[0]])}, {cell}, {fault}. Correct it, mark it "
-            "as "
-            f"missing with {option('missing')}, or give it a value with {option('replace')}, as in "
-            f"--replace '{text}=NUMBER'."
+            f"as missing with {option('missing')}, or give it a value with {option('replace')}, as "
+            f"in --replace '{text}=NUMBER'."
         )
     ordered = np.sort(times)
     if len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):

@@ -1,9 +1,11 @@
 """Finding the table within a grid: its header, and which rows are not data."""
 
 import re
+from array import array
+from collections.abc import MutableSequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 from .. import _wording
 from ..errors import InputError
@@ -40,7 +42,7 @@ class Table:
 
     grid: Grid
     header: Row
-    body: list[int]
+    body: MutableSequence[int]
     year_columns: list[int]
 
     @cached_property
@@ -110,7 +112,7 @@ class Table:
         if dropped:
             skipped = self.grid.row_numbers(sorted(dropped))
             self.grid.notes.append(f"Skipped as notes, totals or headings: {skipped}.")
-            self.body = sorted(set(self.body).difference(dropped))
+            self.body = array("I", filterfalse(set(dropped).__contains__, self.body))
         if not self.body:
             raise InputError("The table has no row of data. Each needs a time and a count.")
 
@@ -191,8 +193,7 @@ def find_table(grid: Grid, options: Options) -> Table:
         if start < 0 or across:
             raise InputError(
                 "No table of times and counts was found. It needs a column of four-digit years "
-                "(or a "
-                "row of years) and the counts beside it. If it has them, try "
+                "(or a row of years) and the counts beside it. If it has them, try "
                 f"{option('delimiter')}."
             )
         above = grid.rows[start - 1] if start else ()
@@ -214,5 +215,5 @@ def find_table(grid: Grid, options: Options) -> Table:
         grid.notes.append(f"Skipped as a title: {grid.row_numbers(titles)}.")
     if start == len(grid.rows):
         raise InputError("The table has a header and no data. Add the counts beneath it.")
-    table = Table(grid, header, list(range(start, len(grid.rows))), years)
+    table = Table(grid, header, array("I", range(start, len(grid.rows))), years)
     return _with_row_names(table) if header else table

@@ -49,8 +49,7 @@ def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
         if encoding:
             raise InputError(
                 f"The file is not {encoding} text (see byte {error.start}). Save it as CSV or "
-                "xlsx, "
-                f"or name its encoding with {option('encoding')}."
+                f"xlsx, or name its encoding with {option('encoding')}."
             ) from None
     guess = next((name for name in ("euc_jp", "cp932") if _is_japanese(raw, name)), "cp1252")
     as_utf8 = raw.decode(errors="replace")
@@ -70,7 +69,7 @@ def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
 
 
 def _rows(text: str, delimiter: str, strict: bool) -> Iterator[list[Cell]]:
-    lines: Iterator[str] = io.StringIO(text, newline=None)
+    lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8")
     lines = (line.strip(" \t") if delimiter == " " else line for line in lines)
     reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
     try:

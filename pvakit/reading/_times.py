@@ -160,8 +160,7 @@ def read_times(
     ):
         raise InputError(
             "The years seem to have two digits and to cross a century, as in "
-            f"{place(next(iter(numbers)))}. "
-            "Write them with four digits."
+            f"{place(next(iter(numbers)))}. Write them with four digits."
         )
     years = {cell: value for cell, value in numbers.items() if _YEARS[0] <= value <= _YEARS[1]}
     if dates or seasons or (len(years) > 0.75 * len(numbers)):

@@ -75,9 +75,8 @@ def index_page(records: Sequence[Mapping[str, Any]]) -> str:
     done = sum(not record["error"] for record in records)
     summary = (
         f"{done:,} of {len(records):,} populations have a report under the {records[0]['model']} "
-        "model. "
-        "Choose a heading to sort. Read a population's report and its cautions before using its "
-        "figures."
+        "model. Choose a heading to sort. Read a population's report and its cautions before "
+        "using its figures."
     )
     table = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
     body = f"<h1>Population reports</h1>{_html.paragraph(summary)}{_html.scrolling(table)}"

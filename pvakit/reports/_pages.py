@@ -211,9 +211,8 @@ def _canonical(analysis: Canonical) -> Page:
     answer = _risk_answer(f"this population dies out within {_period(analysis)}", analysis.risk)
     answer += _html.paragraph(
         f"The mean time to extinction is estimated at {ends[0]} generations, with {lower} and "
-        f"{upper}. "
-        "Rely on the limits more than on the estimate. These figures mean something only if the "
-        "counts are of individuals."
+        f"{upper}. Rely on the limits more than on the estimate. These figures mean something only "
+        "if the counts are of individuals."
     )
     counts = plots.counts(analysis.series)
     counts.axhline(limits.capacity.value, color=plots.GREY, linestyle="--")
