@@ -18,6 +18,15 @@ __all__ = ["main"]
 _ALL_WORKED, _SOME_FAILED, _UNUSABLE, _INTERRUPTED = 0, 1, 2, 130
 
 
+class _Once(argparse.Action):
+    """For an option that looks repeatable, and of which argparse would keep only the last."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
+        if getattr(namespace, self.dest) is not None:
+            parser.error(f"{flag} can be given only once")
+        setattr(namespace, self.dest, value)
+
+
 def _word_or_number(text: str) -> str | float:
     try:
         return float(text)
@@ -81,7 +90,9 @@ def _parser() -> argparse.ArgumentParser:
     for title, options in [("the question", _QUESTION), ("reading the file", _READING)]:
         group = shared.add_argument_group(title)
         for name, placeholder, kind, words in options:
+            action: Any
             action, kind = ("append", kind[0]) if isinstance(kind, list) else ("store", kind)
+            action = _Once if name in ("only", "time") else action
             flag = f"--{name.replace('_', '-')}"
             group.add_argument(flag, metavar=placeholder, type=kind, action=action, help=words)
     group = shared.add_argument_group("many populations")

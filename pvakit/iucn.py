@@ -198,6 +198,11 @@ def criterion_a2(fit: Fit, *, generation_time: float) -> CriterionA2:
                 f"({recent or 'not met'}) from the trend of the whole record. Criterion A2 is "
                 "about those years, so look at them on their own too.",
             )
+        elif recent != _decline_category(lower):
+            cautions += (
+                "The best and worst cases are for the underlying trend. The counts themselves fell "
+                f"by {observed:.0%}, which meets {recent} if they are accurate.",
+            )
     return CriterionA2(
         category=_decline_category(value),
         best_case=_decline_category(lower),

@@ -169,3 +169,15 @@ def observed_counts(series: object, at_least: int, purpose: str) -> CountSeries:
             f"at least {at_least}. Add counts from more years."
         )
     return seen
+
+
+def gap_cautions(series: CountSeries) -> tuple[str, ...]:
+    """A caution if one gap is most of the record, as a mistyped year makes it."""
+    gaps = np.diff(series.times)
+    longest = int(gaps.argmax())
+    if gaps[longest] <= 10 * gaps.min() or gaps[longest] <= gaps.sum() / 2:
+        return ()
+    return (
+        f"One gap, between {series._list([longest, longest + 1])}, is most of the record. Check "
+        "those two times: the result leans heavily on them.",
+    )

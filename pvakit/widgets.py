@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from . import _html
 from .errors import InputError
-from .plots._style import Picture, captioned, encode, image_tag
+from .plots._style import Picture, captioned, image_tag
 
 __all__ = ["Slider", "explore"]
 
@@ -88,10 +88,10 @@ def _live(
         )
         for slider in sliders
     ]
-    image = ipywidgets.Image(format="png", tooltip=alt, layout={"max_width": "44em"})
+    image = ipywidgets.HTML(layout={"max_width": "56em"})  # unlike the Image widget, takes alt text
 
     def redraw(_: object = None) -> None:
-        image.value = encode(frame(*(control.index for control in controls)), "png")
+        image.value = image_tag(frame(*(control.index for control in controls)), "png", alt)
 
     for control in controls:
         control.observe(redraw, "index")

@@ -58,3 +58,10 @@ def test_bad_input(bears):
         iucn.criterion_a2(bears, generation_time=5)
     with pytest.raises(InputError, match="generation_time must be a positive"):
         iucn.criterion_e(diffusion.fit(bears), generation_time=0, threshold=2)
+
+
+def test_a_mild_best_case_does_not_hide_a_fall_that_was_seen():
+    counts = [1000, 607, 819, 449, 549, 273, 301, 183, 223, 122, 100]
+    result = iucn.criterion_a2(diffusion.fit(CountSeries(range(11), counts)), generation_time=3)
+    assert (result.category, result.best_case) == ("CR", None)
+    assert "fell by 90%, which meets CR" in result.cautions[-1]

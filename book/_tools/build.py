@@ -22,7 +22,7 @@ import nbformat
 import yaml
 from papermill import PapermillExecutionError
 
-from pvakit.reports._notebook import execute
+from pvakit.reports._notebook import execute, kernel
 
 from .notebooks import readable
 from .offline_pages import ENVIRONMENT
@@ -62,7 +62,8 @@ def run_chapter(source: str, target: Path, parameters: dict[str, Any], shared: s
         and nbformat.read(target, 4).metadata.get("built_from") == key
     ):
         return False
-    notebook = execute(jupytext.reads(source, fmt="md:myst"), parameters, ROOT / "book")
+    with kernel(folder=ROOT / "book") as manager:
+        notebook = execute(jupytext.reads(source, fmt="md:myst"), parameters, manager)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":

@@ -1,6 +1,8 @@
 """A Sphinx extension that keeps the pages working from disk, with no kernel and no network."""
 
 import os
+import re
+from pathlib import Path
 from typing import Any
 
 from pvakit.widgets import STATIC_SWITCH
@@ -18,7 +20,15 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tre
     ]
 
 
+def _drop_font_preloads(app: Any, error: Exception | None) -> None:
+    """The theme preloads its fonts in a way that browsers refuse for a page opened from disk."""
+    for page in Path(app.outdir).rglob("*.html"):
+        text = re.sub(r'<link rel="preload" as="font"[^>]*>', "", page.read_text(encoding="utf-8"))
+        page.write_text(text, encoding="utf-8")
+
+
 def setup(app: Any) -> dict[str, bool]:
     os.environ.update(ENVIRONMENT)  # a plain build starts its kernels from this process
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("build-finished", _drop_font_preloads)
     return {"parallel_read_safe": True}

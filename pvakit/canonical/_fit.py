@@ -8,7 +8,7 @@ from .. import _checks, _random, _wording
 from .._checks import Seed
 from ..errors import InputError
 from ..estimate import Estimate, Result
-from ..series import CountSeries, observed_counts
+from ..series import CountSeries, gap_cautions, observed_counts
 from ._bootstrap import Correction, correct
 from ._intervals import METHODS, Intervals, intervals
 from ._likelihood import Summary, Survey
@@ -93,7 +93,7 @@ class Fit(Result):
 
 
 def _cautions(series: CountSeries, model: Model, rate_is_known: bool) -> tuple[str, ...]:
-    counts, found = series.counts, []
+    counts, found = series.counts, list(gap_cautions(series))
     if (counts != counts.round()).any():
         found.append(
             "Some counts are not whole numbers. If they are an index, a density or a weight and "

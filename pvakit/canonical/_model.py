@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _checks, _random, _wording
 from .._checks import Floats, Seed
+from ..errors import InputError
 from ..estimate import Estimate, Result
 from ._extinction_time import log_mean_extinction_time
 from ._harvest import Harvest, terms_of
@@ -123,6 +124,12 @@ class Model(Result):
 
     def log_risk(self, *, horizon: float) -> float:
         """Return the natural logarithm of :meth:`risk`, which holds however small that is."""
+        amount, rate, _ = terms_of(self.harvest)
+        if self.growth_rate - rate <= 2 * math.sqrt(amount * self.growth_rate / self.capacity):
+            raise InputError(
+                "This harvest outruns growth at every size, so the population never settles and "
+                "the exponential law does not hold. Find the risk from extinction_times."
+            )
         return _wording.log_from_logit(risk_logit(self.log_mean_extinction_time(), horizon))
 
     def risk(self, *, horizon: float) -> float:

@@ -11,7 +11,7 @@ from .. import _checks
 from .._checks import Floats, Seed
 from ..errors import InputError
 from ..estimate import Estimate, Result, Risk
-from ..series import CountSeries, observed_counts
+from ..series import CountSeries, gap_cautions, observed_counts
 from . import _variances
 from ._curves import RiskCurve
 from ._formulas import standard_units
@@ -353,6 +353,7 @@ def fit(
             "The counts show no variation about their trend, so there is no variance to estimate. "
             "Check that they are real counts, not values filled in from a curve, or add years."
         )
+    cautions += gap_cautions(series)
     if len(series) < 10:
         cautions += (
             f"With only {len(series)} counts the variance is poorly known, and the model's "
@@ -363,7 +364,8 @@ def fit(
     if estimator == "oear":
         cautions += (
             "The interval treats the OEAR variance as better known than it is, so it misses more "
-            "often than its level says, most of all for short series. Compare the state-space fit.",
+            "often than its level says, above all in a short series with runs of good and bad "
+            "years.",
         )
     elif _variances.lag_one_correlation(residuals) < -1 / q - 1.96 / math.sqrt(q):
         cautions += (

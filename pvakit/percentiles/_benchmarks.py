@@ -10,7 +10,7 @@ from .. import _checks, _wording
 from .._checks import Floats, Seed
 from ..errors import InputError
 from ..estimate import Estimate, Result
-from ..series import CountSeries
+from ..series import CountSeries, gap_cautions
 from . import _bootstraps
 from ._rank import comes_in_runs, rank_positions
 from ._record import Record, record_of
@@ -186,6 +186,7 @@ def benchmarks(
     counts, tails = record.counts, [(1 - level) / 2, (1 + level) / 2]
     values = _quantiles(counts, pair)
     cautions, coefficients = _record_cautions(record, now, generation, values[0]), ()
+    cautions += gap_cautions(series.observed())
     if generation_time is None:
         cautions.append(f"No generation time was given, so {generation:g} years was assumed.")
 

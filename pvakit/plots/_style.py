@@ -49,15 +49,11 @@ def subplots(
     return figure, figure.subplots(rows, columns, **options)
 
 
-def encode(figure: Figure | Axes, form: str) -> bytes:
+def image_tag(figure: Figure | Axes, form: str, alt: str, hidden: bool = False) -> str:
     whole: Any = figure if isinstance(figure, Figure) else figure.figure
     file, options = io.BytesIO(), {"pil_kwargs": {"quality": 80}} if form == "webp" else {}
     whole.savefig(file, format=form, dpi=125, facecolor="white", **options)
-    return file.getvalue()
-
-
-def image_tag(figure: Figure | Axes, form: str, alt: str, hidden: bool = False) -> str:
-    data = base64.b64encode(encode(figure, form)).decode()
+    data = base64.b64encode(file.getvalue()).decode()
     style = "max-width:100%;height:auto" + ";display:none" * hidden
     return f'<img alt="{html.escape(alt)}" style="{style}" src="data:image/{form};base64,{data}">'
 

@@ -27,6 +27,7 @@ _RIVAL_WORDS = {"total", "observed", "estimated", "adjusted", "corrected", "raw"
 _SIDE_WORDS = {
     *("se", "sd", "cv", "ci", "lcl", "ucl", "error", "variance", "effort", "latitude", "longitude"),
     *("month", "note", "notes", "comment", "comments", "type", "method", "unit", "units"),
+    *("days", "hours", "visits", "transects", "observers"),
 }
 _SIDE_WORDS_ALONE = {"lower", "upper", "lat", "lon", "long", "day"}  # but Upper Lake is a place
 _NAME_WORDS = {

@@ -1,5 +1,6 @@
 """Assembling a series for each population from the table's cells."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -60,10 +61,26 @@ def _check_no_overflow(table: Table) -> None:
                 )
 
 
+def _check_headings(table: Table) -> None:
+    """A heading such as "2017 (est)" must not lose its year of counts."""
+    for column, title in enumerate(map(text_of, table.header)):
+        if (
+            column not in table.year_columns
+            and re.match(r"X?(19|20)\d\d\b|X?\d{4}[a-z]$", title)
+            and any(map(is_number, table.column(column)))
+        ):
+            raise InputError(
+                f"Cannot read the heading {table.label(column)} as a time. Write the year alone "
+                "or, "
+                "if the column holds no counts, rename it."
+            )
+
+
 def _entries(table: Table, options: Options) -> _Entries:
     grid, time, wide = table.grid, None, False
     if table.year_columns:
         counts = table.year_columns
+        _check_headings(table)
         table.drop_remarks(None)
         how = f"Times are the headings from {table.label(counts[0])} to {table.label(counts[-1])}"
     else:
@@ -138,8 +155,8 @@ def _problem(grid: Grid, entries: _Entries, own: np.ndarray, times: Floats, coun
         places = " and ".join(grid.place(entries.rows[i], entries.columns[i]) for i in twins)
         return (
             f"There is more than one count for {text_of(entries.times[twins[0]])}: {places}. Keep "
-            "one or, if two populations share this name, name the column or columns that tell them "
-            f"apart with {option('population')}."
+            "one, or give full dates. If two populations share a name, name the columns that tell "
+            f"them apart with {option('population')}."
         )
     return ""
 
@@ -169,6 +186,8 @@ def populations_in(grid: Grid, options: Options) -> dict[str, CountSeries | Inpu
             f"There is no population {options.only!r}. Choose from "
             f"{_wording.listing(map(repr, codes))}."
         )
+    if len({name.casefold() for name in codes}) < len(codes):
+        notes += ("Some names differ only in letter case, and were kept as separate populations.",)
     owners = np.fromiter(map(codes.__getitem__, entries.names), int, len(times))
     groups = np.split(np.argsort(owners, kind="stable"), np.cumsum(np.bincount(owners))[:-1])
     found: dict[str, CountSeries | InputError] = {}

@@ -21,7 +21,7 @@ _TIME_NAMES = {
 _SUMMARY = re.compile(
     r"(grand |sub)?(total|sum|mean|average|median|min|max|sd|合計)\b", re.IGNORECASE
 )
-_FOOTNOTE = re.compile(r"(sources?|notes?|citation)\s*:|[*†‡]\s", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"(sources?|notes?|citation)\s*:|[*†‡]\s|total$", re.IGNORECASE)
 _MOST_TITLE_ROWS = 200
 
 

@@ -42,15 +42,16 @@ def as_json(value: Any) -> str:
 
 def render(series: CountSeries, settings: Settings) -> dict[str, str]:
     """Run the template, and return each file's content. The notebook carries its own counts."""
-    import nbformat
-    from nbconvert import HTMLExporter
-
-    from ._notebook import execute
+    from ._notebook import execute, kernel
 
     analyse(series, settings)  # so that bad input is reported plainly, before a kernel starts
     parameters = settings._given() | {"stored_series": stored_series(series)}
     try:
-        notebook = execute(nbformat.read(template_path(), as_version=4), parameters)
+        with kernel(preload="pvakit.reports._pages") as manager:
+            import nbformat
+            from nbconvert import HTMLExporter
+
+            notebook = execute(nbformat.read(template_path(), as_version=4), parameters, manager)
         outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
         (results,) = (o.data[RESULTS_TYPE] for o in outputs if RESULTS_TYPE in o.get("data", {}))
     except Exception as error:

@@ -1,32 +1,52 @@
 """Running a notebook with papermill, in this Python environment."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
 
 
-class _OwnKernel(AsyncKernelManager):
-    """Ignores installed kernel specifications, one of which may name some other Python."""
+class _Manager(AsyncKernelManager):
+    """Remembers its client, which papermill leaves open on a kernel that it did not start."""
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+    last_client: Any = None
+
+    def client(self, **options: Any) -> Any:
+        self.last_client = super().client(**options)
+        return self.last_client
 
 
-def execute(notebook: Any, parameters: Mapping[str, Any], folder: Path | None = None) -> Any:
+@contextmanager
+def kernel(*, folder: Path | None = None, preload: str = "pvakit") -> Iterator[Any]:
+    """Start a kernel, which imports ``preload`` while the caller gets on with its own imports.
+
+    Installed kernel specifications are ignored, because one may name some other Python.
+    """
+    manager = _Manager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    arguments = [
+        "--log-level=CRITICAL",
+        "--HistoryManager.enabled=False",
+        f"--IPKernelApp.exec_lines=__import__({preload!r})",
+    ]
+    run_sync(manager.start_kernel)(extra_arguments=arguments, cwd=folder)
+    try:
+        yield manager
+    finally:
+        if manager.last_client:
+            manager.last_client.stop_channels()
+        run_sync(manager.shutdown_kernel)(now=True)
+
+
+def execute(notebook: Any, parameters: Mapping[str, Any], manager: Any) -> Any:
     """Return the executed notebook. Papermill is given no path, so none ends up in the result."""
+    import papermill
+
     done = papermill.execute_notebook(
-        notebook,
-        None,
-        dict(parameters),
-        kernel_name="python3",
-        progress_bar=False,
-        kernel_manager_class=_OwnKernel,
-        extra_arguments=["--log-level=CRITICAL", "--HistoryManager.enabled=False"],
-        resources={"metadata": {"path": folder and str(folder)}},
+        notebook, None, dict(parameters), kernel_name="python3", progress_bar=False, km=manager
     )
     for key in ("input_path", "output_path"):
         done.metadata.papermill.pop(key, None)

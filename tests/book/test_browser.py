@@ -177,8 +177,8 @@ def test_sliders_are_live_in_jupyterlab(page, tmp_path):
                 timeout=90_000,
             )
             page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
-            image = page.locator("img.widget-image")
-            expect(image).to_have_attribute("src", re.compile("blob:"), timeout=120_000)
+            image = page.locator(".widget-html img")
+            expect(image).to_have_attribute("src", re.compile("data:image"), timeout=120_000)
             before = image.get_attribute("src")
             page.locator(".noUi-handle").press("ArrowRight")
             expect(page.locator(".widget-readout")).to_have_text("25")

@@ -111,9 +111,9 @@ def test_a_live_slider_redraws(monkeypatch):
         lambda n: plots.counts(datasets.load("vaquita"), threshold=n),
         caption="", alt="", n=widgets.Slider("Threshold", [10, 50, 90], 50),
     ).children  # fmt: skip
-    before = bytes(image.value)
+    before = image.value
     assert slider.label == "50"
     slider.index = 2
-    assert bytes(image.value) != before
+    assert image.value != before
     with pytest.raises(InputError, match="start at one of them"):
         widgets.Slider("Threshold", [1, 2], 3)

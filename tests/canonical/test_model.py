@@ -153,6 +153,7 @@ def test_bad_input():
         (lambda: Model(0, 300, 0.1), "growth_rate must be a positive"),
         (lambda: Model(0.1, 300, -1), "environmental_sd must be a non-negative"),
         (lambda: Model(0.1, 300, 0.1, harvest=2), "ConstantHarvest"),
+        (lambda: Model(0.1, 300, 0.1, ConstantHarvest(8)).risk(horizon=5), "never settles"),
         (lambda: ThresholdHarvest(0), "ceiling must be a positive"),
         (lambda: model.simulate(length=10**6, replicates=10**6), "limit of"),
         (lambda: canonical.habitat_equivalent(model, survivorship_loss=0.1), "whole growth rate"),

@@ -125,3 +125,9 @@ def test_rival_intervals_carry_a_caution(bears, method):
     risk = diffusion.fit(bears).risk(threshold=10, horizon=100, method=method, seed=1)
     assert risk.lower < risk.value < risk.upper
     assert f"{method} interval can miss" in risk.cautions[-1]
+
+
+def test_a_mistyped_year_is_pointed_out(bears):
+    slipped = CountSeries([*bears.times[:-1], 2087], bears.counts)
+    assert "between 1986 and 2087" in str(diffusion.fit(slipped))
+    assert "One gap" not in str(diffusion.fit(bears))

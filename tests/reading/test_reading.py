@@ -73,6 +73,8 @@ SAVINGS = {
     "unsorted": text(times=YEARS[::-1], counts=PLAIN[::-1]),
     "record numbers": text("id,year,birds", row="{i},{t},{c}"),
     "dated source": text("site,year,count", row="a,{t},{c}", after="Source: an atlas, 2005"),
+    "effort": text("year,birds,survey days", row="{t},{c},{i}"),
+    "total row": f"site,{','.join(map(str, YEARS))}\na,{','.join(PLAIN)}\nTotal,{','.join(PLAIN)}",
     "side columns": text("year,count,count_se,notes", row="{t},{c},{i},fine"),
     "seasons": text(times=["1998-99", "1999-00", "2000/01", "2001-02", "2002–2003"]),
     "iso dates": text("date,count", row="{t}-07-01 00:00:00,{c}"),
@@ -142,6 +144,7 @@ def test_layouts(layout, form):
         source = io.BytesIO(file.getvalue())
     found = read_populations(source)
     assert set(found) == {"a", "A"}
+    assert "differ only in letter case" in " ".join(found["a"].notes)
     assert_clean(found["a"])
     assert found["A"].counts.tolist() == [5, 6, 7, 8, 9]
 
@@ -245,6 +248,7 @@ def test_ambiguity_names_the_cell_and_the_option(content, message, options, time
         (text(times=["98", "99", "00", "01", "02"]), "four digits"),
         (text("year,count,total", row="{t},{c},9"), "'count' and 'total'"),
         ("year,n,observer\n1990,1,A\n1991,3,A\n1991,4,B\n1992,5,B", "more than one count for 1991"),
+        ("site,1990,1991,1992,1993 (est)\na,1,2,3,4", r"heading '1993 \(est\)'"),
         ("just some words", "No table"),
         (text(counts=["1", "-3", "2", "4", "5"]), r"1999, '-3' \(row 3, column B\), is negative"),
         (text(counts=["1,234"] * 5), "beyond the last heading"),

@@ -243,3 +243,9 @@ def test_salmon_explorer_gives_a_result_or_a_reason_for_each_unit(assess, model)
     assert all(bool(record["summary"]) != bool(record["error"]) for record in records)
     assert not any("unexpectedly" in (record["error"] or "") for record in records)
     assert all(math.isfinite(record["risk"] or 0) for record in records)
+
+
+def test_a_second_only_is_refused(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["assess", SALMON, "--only", "skeena_sockeye", "--only", "klamath_chinook"])
+    assert "only once" in capsys.readouterr().err

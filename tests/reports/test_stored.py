@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 from pvakit import CountSeries, InputError, reports
-from pvakit.reports._notebook import execute
+from pvakit.reports._notebook import execute, kernel
 from pvakit.reports._report import FORMAT_VERSION
 
 STORED = ROOT / "tests" / "reports" / "stored"
@@ -26,7 +26,8 @@ def test_results_open_whole_and_repeat(version):
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_report_notebook_reruns_without_its_input_file(version):
     notebook = nbformat.read(STORED / f"format-{version}/report.ipynb", 4)
-    assert "0.096852 (1.0699e-05, 0.9898)" in nbformat.writes(execute(notebook, {}))
+    with kernel() as manager:
+        assert "0.096852 (1.0699e-05, 0.9898)" in nbformat.writes(execute(notebook, {}, manager))
 
 
 @pytest.mark.parametrize(
