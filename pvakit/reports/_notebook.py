@@ -1,5 +1,6 @@
 """Running a notebook with papermill, in this Python environment."""
 
+import asyncio
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import run_sync
+from jupyter_core.utils import ensure_event_loop, run_sync
 
 
 class _Manager(AsyncKernelManager):
@@ -35,6 +36,12 @@ def kernel(*, folder: Path | None = None, preload: str = "pvakit") -> Iterator[A
     run_sync(manager.start_kernel)(extra_arguments=arguments, cwd=folder)
     try:
         yield manager
+    except KeyboardInterrupt:
+        loop = ensure_event_loop()
+        # The abandoned cell is about to fail; collect its error, or asyncio prints a traceback.
+        for task in () if loop.is_running() else asyncio.all_tasks(loop):
+            task.add_done_callback(lambda done: done.cancelled() or done.exception())
+        raise
     finally:
         if manager.last_client:
             manager.last_client.stop_channels()
