@@ -12,6 +12,8 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numba
+import numba.extending
+from llvmlite import ir
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -25,9 +27,21 @@ def kernel(function: Function) -> Function:
     return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
 
 
-def vector_kernel(function: Function) -> Function:
-    """A kernel whose loops run in vector lanes. It may fuse a multiplication with an addition."""
-    return numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})(function)
+@numba.extending.intrinsic
+def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """``a * b + c`` for floats in a kernel, in one instruction where the processor has it.
+
+    Left to choose such fusions itself (fastmath), the compiler chooses differently for freshly
+    compiled code and for cached code, and the same seed then gives different last digits.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        double = values[0].type
+        function_type = ir.FunctionType(double, [double] * 3)
+        fused = builder.module.declare_intrinsic("llvm.fmuladd", [double], function_type)
+        return builder.call(fused, values)
+
+    return numba.float64(numba.float64, numba.float64, numba.float64), emit
 
 
 def thread_count() -> int:

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from . import _checks, _parallel
 from ._checks import Floats, Seed
-from ._parallel import vector_kernel
+from ._parallel import kernel, multiply_add
 
 Lanes: TypeAlias = NDArray[np.uint64]
 
@@ -52,12 +52,12 @@ def for_each_block(
     _parallel.map_in_order(run, blocks, label=label, progress=progress)
 
 
-@vector_kernel
+@kernel
 def _rotate(bits: np.uint64, places: int) -> np.uint64:
     return (bits << np.uint64(places)) | (bits >> np.uint64(64 - places))
 
 
-@vector_kernel
+@kernel
 def fill_uniforms(lanes: Lanes, out: Floats) -> None:
     """Advance every lane, and put a uniform number from [0, 1) in ``out`` for each."""
     first, second, third, fourth = lanes[0], lanes[1], lanes[2], lanes[3]
@@ -71,7 +71,7 @@ def fill_uniforms(lanes: Lanes, out: Floats) -> None:
         out[lane] = np.uint64((bits >> np.uint64(12)) | _BITS_OF_ONE).view(np.float64) - 1.0
 
 
-@vector_kernel
+@kernel
 def _log(x: float) -> float:
     """Write x as m * 2**e with m near 1; then ln m = 2 atanh((m - 1) / (m + 1)), a short series."""
     bits = np.float64(x).view(np.uint64) + (_BITS_OF_ONE - _BITS_OF_ROOT_HALF)
@@ -81,12 +81,20 @@ def _log(x: float) -> float:
     square = ratio * ratio
     fourth = square * square
     # Summed in independent halves, which the processor works on at the same time.
-    early = (2.0 + square * (2 / 3)) + fourth * (2 / 5 + square * (2 / 7))
-    late = (2 / 9 + square * (2 / 11)) + fourth * (2 / 13 + square * (2 / 15))
-    return (biased - (2.0**52 + 1023.0)) * math.log(2.0) + ratio * (early + fourth * fourth * late)
+    early = multiply_add(fourth, multiply_add(square, 2 / 7, 2 / 5), multiply_add(square, 2 / 3, 2))
+    late = multiply_add(
+        fourth, multiply_add(square, 2 / 15, 2 / 13), multiply_add(square, 2 / 11, 2 / 9)
+    )
+    series = multiply_add(fourth * fourth, late, early)
+    return multiply_add(ratio, series, (biased - (2.0**52 + 1023.0)) * math.log(2.0))
 
 
-@vector_kernel
+@kernel
+def _cubic(x: float, constant: float, linear: float, quadratic: float, cubic: float) -> float:
+    return multiply_add(x, multiply_add(x, multiply_add(x, cubic, quadratic), linear), constant)
+
+
+@kernel
 def _on_circle(radius: float, turns: float) -> tuple[float, float]:
     """The point at this radius and angle, for -1/2 to 1/2 of a turn.
 
@@ -95,14 +103,14 @@ def _on_circle(radius: float, turns: float) -> tuple[float, float]:
     """
     x = turns * (math.pi / 2)
     square = x * x
-    rise = x * (2027025.0 + square * (-270270.0 + square * (6930.0 - 36.0 * square)))
-    run = 2027025.0 + square * (-945945.0 + square * (51975.0 + square * (square - 630.0)))
-    length, across, up = run * run + rise * rise, run * run - rise * rise, 2.0 * run * rise
-    scale = radius / (length * length)
-    return scale * (across * across - up * up), scale * 2.0 * across * up
+    rise = x * _cubic(square, 2027025.0, -270270.0, 6930.0, -36.0)
+    run = multiply_add(square, _cubic(square, -945945.0, 51975.0, -630.0, 1.0), 2027025.0)
+    length, across = multiply_add(run, run, rise * rise), multiply_add(run, run, -(rise * rise))
+    up, scale = 2.0 * run * rise, radius / (length * length)
+    return scale * multiply_add(across, across, -(up * up)), scale * 2.0 * across * up
 
 
-@vector_kernel
+@kernel
 def fill_normals(lanes: Lanes, first: Floats, second: Floats) -> None:
     """Give every lane two independent standard normal deviates, by Box-Muller."""
     fill_uniforms(lanes, first)
@@ -113,7 +121,7 @@ def fill_normals(lanes: Lanes, first: Floats, second: Floats) -> None:
         first[lane], second[lane] = _on_circle(math.sqrt(first[lane]), second[lane] - 0.5)
 
 
-@vector_kernel
+@kernel
 def _fill_rows(lanes: Lanes, out: Floats) -> None:
     pair = np.empty((2, out.shape[0]))
     for column in range(out.shape[1]):

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _checks, _parallel, _random
 from .._checks import Floats, Seed
-from .._parallel import vector_kernel
+from .._parallel import kernel
 from .._random import fill_normals
 from ..errors import InputError
 from ._interval import Interval, as_interval, exp, log
@@ -19,7 +19,7 @@ from ._results import QuasiExtinction, SecondOrder
 _EPSILON = float(np.finfo(float).eps)
 
 
-@vector_kernel
+@kernel
 def _run(
     lanes: _random.Lanes, ends: Floats, varying: bool, horizon: int, paths: Floats
 ) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Floats
-from .._parallel import vector_kernel
+from .._parallel import kernel, multiply_add
 from .._random import Lanes, fill_normals
 
 BURN_IN = 30.0  # generations run before the first count
@@ -33,7 +33,7 @@ def step_counts(gaps: ArrayLike, steps_per_unit: int) -> np.ndarray:
     return np.ceil(np.asarray(gaps) * steps_per_unit * (1 - 1e-12)).astype(np.int64)
 
 
-@vector_kernel
+@kernel
 def _step(
     sizes: Floats,
     normals: Floats,
@@ -46,15 +46,16 @@ def _step(
     linear, crowding, variance = rates[0], rates[1], rates[2]
     for lane in range(len(sizes)):
         size = sizes[lane]
-        drift = size * (linear[lane] - crowding[lane] * size) - amount
-        size += drift * dt + math.sqrt((variance[lane] * size + 1.0) * size * dt) * normals[lane]
+        drift = multiply_add(size, multiply_add(-crowding[lane], size, linear[lane]), -amount)
+        spread = math.sqrt(multiply_add(variance[lane], size, 1.0) * size * dt)
+        size = multiply_add(spread, normals[lane], multiply_add(drift, dt, size))
         # Mirroring at the ceiling has an error of order dt; cutting off has one of sqrt(dt).
         mirrored = 2.0 * ceiling - size
         size = size if size < mirrored else mirrored
         sizes[lane] = size if size > floor else floor
 
 
-@vector_kernel
+@kernel
 def record_paths(
     lanes: Lanes,
     sizes: Floats,
@@ -84,7 +85,7 @@ def record_paths(
             out[lane, column] = sizes[lane]
 
 
-@vector_kernel
+@kernel
 def count_steps_alive(
     lanes: Lanes, sizes: Floats, rates: Floats, amount: float, ceiling: float, dt: float, steps: int
 ) -> Floats:

@@ -139,3 +139,12 @@ def test_doubtful_series_carry_a_caution_into_the_intervals(counts, caution):
 def test_a_mistaken_generation_time_is_refused_before_simulating():
     with pytest.raises(InputError, match="Check generation_time"):
         canonical.fit(simulated(20), generation_time=3650).intervals()
+
+
+def test_a_corrected_fit_gives_back_the_observed_estimates_on_average():
+    fit = canonical.fit(datasets.load("mandarte_song_sparrow"))
+    corrected = fit.bias_corrected(replicates=4000, seed=1).model
+    assert corrected.growth_rate < fit.model.growth_rate
+    sample = canonical.bootstrap(corrected, length=24, replicates=4000, seed=2)
+    for values, observed in zip(parameters(sample), parameters(fit.model), strict=True):
+        assert abs(values.mean() - observed) < 4 * np.sqrt(2) * stats.sem(values)
