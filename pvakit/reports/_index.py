@@ -45,7 +45,15 @@ def _figures(record: Mapping[str, Any]) -> dict[str, str]:
             else _cell(_wording.number(record[name]), record[name])
             for title, name in names.items()
         }
-    cells = {}
+    if record.get("decline"):
+        event = f"falls by {_wording.level(record['decline'])}"
+    else:
+        event = f"falls to {_wording.exact(record.get('threshold') or 0)}"
+    horizon = record["horizon"]
+    cells = {
+        "event": _cell(event if horizon else ""),
+        "horizon": _cell(_wording.exact(horizon), horizon) if horizon else _cell(),
+    }
     for title, name in [
         ("risk", "risk"),
         ("lower limit", "risk_lower"),

@@ -51,6 +51,7 @@ def test_a_killed_batch_resumes_and_odd_names_stay_text(tmp_path):
     for name, record in zip(NAMES, records, strict=False):
         assert reports.load_results(folder / record["report"])["population"] == name
         assert "<script>" not in (folder / record["report"] / "report.html").read_text()
+    assert (folder / "index.html").read_text().count("falls to 5<") == len(NAMES)
     assert (folder / "index.html").read_text().count("<script>") == 1  # the one that sorts
 
 
