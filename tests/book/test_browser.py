@@ -136,6 +136,13 @@ def test_notebooks_hold_no_raw_myst():
             assert not re.search(r"```\{|\{(glue:text|eq)\}|\.md[)#]|_tools", cell.source), file
 
 
+def test_no_notebook_needs_a_cell_that_was_left_out():
+    files = list(build.NOTEBOOKS.glob("*/*.ipynb"))
+    subprocess.run(
+        [sys.executable, "-m", "ruff", "check", "--isolated", "--select=F821", *files], check=True
+    )
+
+
 def test_sliders_are_live_in_jupyterlab(page, tmp_path):
     shutil.copy(build.NOTEBOOKS / "for-students/counts.ipynb", tmp_path)
     with socket.create_server(("127.0.0.1", 0)) as spare:
