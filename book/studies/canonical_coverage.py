@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from pvakit import CountSeries, InputError, canonical
+from pvakit.canonical._bootstrap import COLUMNS as QUANTITIES
 
 SEED = 3
 DATA_SETS = 600
 REPLICATES = 400
 MODELS = [(0.1, 300, 0.1), (0.5, 100, 0.3), (0.2, 5000, 0.3)]
 METHODS = ("percentile", "corrected", "inversion")
-QUANTITIES = ("growth_rate", "capacity", "environmental_sd", "log_mean_extinction_time")
 
 
 def _fits(

@@ -4,6 +4,7 @@ import math
 from typing import Any, ClassVar
 
 from .. import _wording, canonical, diffusion, iucn, percentiles
+from ..canonical._bootstrap import COLUMNS as CANONICAL_QUANTITIES
 from ..estimate import Estimate, Risk
 from ..series import CountSeries
 from ._settings import Settings
@@ -115,8 +116,7 @@ class Diffusion(Analysis):
 
 class Canonical(Analysis):
     HEADLINE = "risk"
-    _QUANTITIES = ("growth_rate", "capacity", "environmental_sd", "log_mean_extinction_time")
-    FIELDS = ("horizon", "counts", *_with_limits(*_QUANTITIES))
+    FIELDS = ("horizon", "counts", *_with_limits(*CANONICAL_QUANTITIES))
 
     def _run(self) -> dict[str, Any]:
         settings = self.settings
@@ -133,7 +133,7 @@ class Canonical(Analysis):
         self.risk = self.limits.risk(horizon=self.horizon / self.generation)
         self.notes += self.fit.notes + self.limits.notes
         self.cautions += self.limits.cautions
-        estimates = _spread(**{name: getattr(self.limits, name) for name in self._QUANTITIES})
+        estimates = _spread(**{name: getattr(self.limits, name) for name in CANONICAL_QUANTITIES})
         return (
             _risk_record(self.risk)
             | estimates
