@@ -67,7 +67,8 @@ def progress_bar(total: int, label: str, show: bool | None = None) -> Any:
 
 def _as_task(function: Callable[[Item], Answer], item: Item) -> Answer:
     """The cores are busy already, so a task starts no threads and no bars of its own."""
-    before, _inside_task.active = getattr(_inside_task, "active", False), True
+    before = getattr(_inside_task, "active", False)
+    _inside_task.active = True
     try:
         return function(item)
     finally:

@@ -60,14 +60,22 @@ def _rotate(bits: np.uint64, places: int) -> np.uint64:
 @kernel
 def fill_uniforms(lanes: Lanes, out: Floats) -> None:
     """Advance every lane, and put a uniform number from [0, 1) in ``out`` for each."""
-    first, second, third, fourth = lanes[0], lanes[1], lanes[2], lanes[3]
+    first = lanes[0]
+    second = lanes[1]
+    third = lanes[2]
+    fourth = lanes[3]
     for lane in range(len(out)):
-        a, b, c, d = first[lane], second[lane], third[lane], fourth[lane]
+        a = first[lane]
+        b = second[lane]
+        c = third[lane]
+        d = fourth[lane]
         bits = _rotate(a + d, 23) + a
         c ^= a
         d ^= b
-        first[lane], second[lane] = a ^ d, b ^ c
-        third[lane], fourth[lane] = c ^ (b << np.uint64(17)), _rotate(d, 45)
+        first[lane] = a ^ d
+        second[lane] = b ^ c
+        third[lane] = c ^ (b << np.uint64(17))
+        fourth[lane] = _rotate(d, 45)
         out[lane] = np.uint64((bits >> np.uint64(12)) | _BITS_OF_ONE).view(np.float64) - 1.0
 
 
@@ -105,8 +113,10 @@ def _on_circle(radius: float, turns: float) -> tuple[float, float]:
     square = x * x
     rise = x * _cubic(square, 2027025.0, -270270.0, 6930.0, -36.0)
     run = multiply_add(square, _cubic(square, -945945.0, 51975.0, -630.0, 1.0), 2027025.0)
-    length, across = multiply_add(run, run, rise * rise), multiply_add(run, run, -(rise * rise))
-    up, scale = 2.0 * run * rise, radius / (length * length)
+    length = multiply_add(run, run, rise * rise)
+    across = multiply_add(run, run, -(rise * rise))
+    up = 2.0 * run * rise
+    scale = radius / (length * length)
     return scale * multiply_add(across, across, -(up * up)), scale * 2.0 * across * up
 
 

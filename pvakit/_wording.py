@@ -24,7 +24,8 @@ def from_log(log_value: float, digits: int = 5) -> str:
     exponent, rest = divmod(log_value / math.log(10), 1)
     mantissa = round(10**rest, digits - 1)
     if mantissa >= 10:
-        mantissa, exponent = 1, exponent + 1
+        mantissa = 1
+        exponent = exponent + 1
     return f"{mantissa:.{digits}g}e{exponent:+.0f}"
 
 

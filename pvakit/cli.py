@@ -15,7 +15,10 @@ from .errors import InputError
 
 __all__ = ["main"]
 
-_ALL_WORKED, _SOME_FAILED, _UNUSABLE, _INTERRUPTED = 0, 1, 2, 130
+_ALL_WORKED = 0
+_SOME_FAILED = 1
+_UNUSABLE = 2
+_INTERRUPTED = 130
 
 
 class _Once(argparse.Action):
@@ -150,7 +153,8 @@ def _from_yaml(path: str | None) -> dict[str, Any]:
         raise InputError(f"Cannot read the parameters in {path!r}: {error}") from None
     if not isinstance(content, dict):
         raise InputError(f"{path!r} must hold lines such as 'threshold: 10'.")
-    kinds, found = {name: kind for name, _, kind, _ in _QUESTION + _READING}, dict[str, Any]()
+    kinds = {name: kind for name, _, kind, _ in _QUESTION + _READING}
+    found = dict[str, Any]()
     for key, value in content.items():
         name = key.replace("-", "_")
         if name not in kinds:
@@ -210,7 +214,8 @@ def _run(arguments: argparse.Namespace) -> int:
             name: row for name, row in table.items() if reading.get("only") in (None, name)
         }
 
-    single, written = len(populations) == 1, None
+    single = len(populations) == 1
+    written = None
     with _cluster(arguments.scheduler) as executor:
         options: dict[str, Any] = {"overrides": overrides, "executor": executor, **settings}
         if arguments.command == "report" and not single:

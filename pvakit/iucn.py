@@ -178,19 +178,22 @@ def criterion_a2(fit: Fit, *, generation_time: float) -> CriterionA2:
     >>> criterion_a2(diffusion.fit(datasets.load("vaquita")), generation_time=6).category
     'CR'
     """
-    window, drift = max(10.0, 3 * _generations(fit, generation_time)), fit.drift
+    window = max(10.0, 3 * _generations(fit, generation_time))
+    drift = fit.drift
     value, lower, upper = (
         -math.expm1(rate * window) if rate * window < 700 else -math.inf
         for rate in (drift.value, drift.upper, drift.lower)
     )
-    cautions, observed = fit.cautions, None
+    cautions = fit.cautions
+    observed = None
     if window > fit.span:
         cautions += (
             f"The record spans {fit.span:g} years, less than the window of {window:g}, so the "
             "decline is extrapolated.",
         )
     else:
-        times, logs = fit.series.times, np.log(fit.series.counts)
+        times = fit.series.times
+        logs = np.log(fit.series.counts)
         observed = -math.expm1(logs[-1] - np.interp(times[-1] - window, times, logs))
         if (recent := _decline_category(observed)) != _decline_category(value):
             cautions += (

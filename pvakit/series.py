@@ -71,7 +71,8 @@ class CountSeries(Result):
     source: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        times, counts = _column("times", self.times), _column("counts", self.counts)
+        times = _column("times", self.times)
+        counts = _column("counts", self.counts)
         notes = tuple(self.notes)
         if len(times) != len(counts):
             raise InputError(
@@ -83,7 +84,8 @@ class CountSeries(Result):
             raise InputError(f"Time number {position} is missing. Give it, or remove that count.")
         if (times[1:] <= times[:-1]).any():
             order = np.argsort(times, kind="stable")
-            times, counts = times[order], counts[order]
+            times = times[order]
+            counts = counts[order]
             notes += ("The counts were put in time order.",)
             if (repeated := times[1:][times[1:] == times[:-1]]).size:
                 raise InputError(

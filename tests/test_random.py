@@ -25,7 +25,8 @@ def xoshiro(state):
 def test_normals_match_a_plain_twin():
     streams = [xoshiro(state) for state in _random.seed_lanes(5, 300).T]
     uniforms = np.array([[next(stream) for _ in range(40)] for stream in streams])
-    radius, angle = np.sqrt(-2 * np.log1p(-uniforms[:, ::2])), 2 * np.pi * (uniforms[:, 1::2] - 0.5)
+    radius = np.sqrt(-2 * np.log1p(-uniforms[:, ::2]))
+    angle = 2 * np.pi * (uniforms[:, 1::2] - 0.5)
     expected = np.stack([radius * np.cos(angle), radius * np.sin(angle)], axis=-1).reshape(300, 40)
     np.testing.assert_allclose(_random.normals(5, 300, 40), expected, rtol=0, atol=2e-13)
 

@@ -73,7 +73,8 @@ def test_estimate_table():
 
 @pytest.mark.parametrize("name", datasets.names())
 def test_every_data_set_loads_with_its_credit(name):
-    series, text = datasets.load(name), datasets.describe(name)
+    series = datasets.load(name)
+    text = datasets.describe(name)
     assert all(word in text for word in ("Credit", "Terms", "Caveats"))
     assert f"{series.times[0]:.0f}" in text
     assert f"{series.times[-1]:.0f}" in text

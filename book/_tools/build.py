@@ -29,7 +29,9 @@ from .offline_pages import ENVIRONMENT
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "_build"
-STAGE, HTML, NOTEBOOKS = BUILD / "stage", BUILD / "html", BUILD / "notebooks"
+STAGE = BUILD / "stage"
+HTML = BUILD / "html"
+NOTEBOOKS = BUILD / "notebooks"
 _NOT_CACHES = shutil.ignore_patterns("__pycache__", ".ipynb_checkpoints")
 
 
@@ -94,7 +96,8 @@ def _stage(chapters: list[str], parameters: dict[str, dict[str, Any]]) -> None:
     shared = _shared_digest()
 
     def run(page: str) -> str:
-        start, own = time.monotonic(), parameters.get(Path(page).name, {})
+        start = time.monotonic()
+        own = parameters.get(Path(page).name, {})
         try:
             if run_chapter(sources[page], STAGE / f"{page}.ipynb", own, shared):
                 print(f"ran {page} in {time.monotonic() - start:.0f} s", flush=True)

@@ -8,7 +8,8 @@ from nbformat import v4
 
 _DIRECTIVE = re.compile(r"^```\{([\w-]+)\} ?(.*)\n((?::.*\n)*)((?s:.*?))^```$", re.MULTILINE)
 _EQUATION = re.compile(r"\$\$ \(([\w-]+)\)")
-_SOLUTION_START, _SOLUTION_END = "<!-- solution -->", "<!-- end of solution -->"
+_SOLUTION_START = "<!-- solution -->"
+_SOLUTION_END = "<!-- end of solution -->"
 
 
 def _quoted(notebook: Any) -> dict[str, str]:
@@ -46,7 +47,9 @@ def _plain_markdown(
 
 def readable(executed: Any, chapters: set[str], *, solutions: bool) -> Any:
     """The chapter with plain Markdown and no outputs. ``chapters`` are the pages it may link to."""
-    quoted, cells, hidden = _quoted(executed), [], False
+    quoted = _quoted(executed)
+    cells = []
+    hidden = False
     equations = [name for cell in executed.cells for name in _EQUATION.findall(cell.source)]
     for cell in executed.cells:
         tags = cell.metadata.get("tags", [])

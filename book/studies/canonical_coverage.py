@@ -46,7 +46,8 @@ def cell(
     """
     model = canonical.Model(*parameters)
     truths = [*parameters, model.log_mean_extinction_time()]
-    fits, limits = _fits(model, length, known_growth_rate, data_sets, seed), []
+    fits = _fits(model, length, known_growth_rate, data_sets, seed)
+    limits = []
     for number, fit in enumerate(fits, start=seed + 1):
         result = fit.intervals(method=method, replicates=REPLICATES, seed=number, progress=False)
         closed = np.quantile(result.samples(), [0.025, 0.975], axis=0, method="weibull")

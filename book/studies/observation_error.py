@@ -9,14 +9,18 @@ from pvakit import CountSeries, diffusion
 
 SEED = 6
 REPLICATES = 4000
-DRIFT, VARIANCE, DISTANCE, HORIZON = -0.02, 0.02, 4.0, 50
+DRIFT = -0.02
+VARIANCE = 0.02
+DISTANCE = 4.0
+HORIZON = 50
 
 
 def cell(
     increments: int, observation_variance: float, replicates: int = REPLICATES, seed: int = SEED
 ) -> pd.DataFrame:
     """One row for each estimator. The distance to the threshold is known."""
-    times, truth = np.arange(increments + 1.0), diffusion.risk(DRIFT, VARIANCE, DISTANCE, HORIZON)
+    times = np.arange(increments + 1.0)
+    truth = diffusion.risk(DRIFT, VARIANCE, DISTANCE, HORIZON)
     paths = diffusion.simulate(
         drift=DRIFT,
         variance=VARIANCE,

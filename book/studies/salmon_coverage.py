@@ -39,7 +39,8 @@ def cell(
         limits.append(
             [[b.lower, b.upper] for b in (result.lower_benchmark, result.upper_benchmark)]
         )
-    (lower, upper), truths = np.moveaxis(np.array(limits), 2, 0), np.quantile(long_run, [0.25, 0.5])
+    lower, upper = np.moveaxis(np.array(limits), 2, 0)
+    truths = np.quantile(long_run, [0.25, 0.5])
     return pd.DataFrame(
         {
             "autocorrelation": autocorrelation,

@@ -139,7 +139,8 @@ def as_interval(value: Interval | ArrayLike) -> Interval:
 def _outward(lower: Floats, upper: Floats, steps: int = 1, floor: float = -np.inf) -> Interval:
     with np.errstate(over="ignore"):
         for _ in range(steps):
-            lower, upper = np.nextafter(lower, -np.inf), np.nextafter(upper, np.inf)
+            lower = np.nextafter(lower, -np.inf)
+            upper = np.nextafter(upper, np.inf)
     return Interval(np.maximum(lower, floor), upper)
 
 
@@ -159,7 +160,8 @@ def square(x: Interval | ArrayLike) -> Interval:
     """
     x = as_interval(x)
     with np.errstate(over="ignore"):
-        nearest, farthest = np.clip(0, x.lower, x.upper) ** 2, np.abs(x._ends).max(axis=0) ** 2
+        nearest = np.clip(0, x.lower, x.upper) ** 2
+        farthest = np.abs(x._ends).max(axis=0) ** 2
     return _outward(nearest, farthest, floor=0)
 
 

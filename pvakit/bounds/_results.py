@@ -80,12 +80,14 @@ class QuasiExtinction(Result):
 
     def at(self, threshold: ArrayLike) -> Bounds:
         """Return bounds on the chance of being at or below ``threshold`` (or each of several)."""
-        sizes, runs = _checks.numbers("threshold", threshold, "positive"), self.minima.shape[0]
+        sizes = _checks.numbers("threshold", threshold, "positive")
+        runs = self.minima.shape[0]
         fewest, most = (
             np.searchsorted(np.sort(ends), sizes, side="right")
             for ends in (self.minima.upper, self.minima.lower)
         )
-        lower, upper = fewest / runs, most / runs
+        lower = fewest / runs
+        upper = most / runs
         return Bounds(
             lower,
             upper,
@@ -137,7 +139,8 @@ class SecondOrder(Result):
 
     def at(self, threshold: float, *, level: float = 0.95) -> Estimate:
         """Return the mean of :meth:`risks`, and the range that holds ``level`` of them."""
-        risks, tail = self.risks(threshold), (1 - _checks.fraction("level", level)) / 2
+        risks = self.risks(threshold)
+        tail = (1 - _checks.fraction("level", level)) / 2
         lower, upper = np.quantile(risks, [tail, 1 - tail]).tolist()
         return Estimate(float(risks.mean()), lower, upper, level, "second-order")
 

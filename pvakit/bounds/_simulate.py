@@ -26,9 +26,14 @@ def _run(
     """Return bounds on each lane's least change in log size. Fill ``paths`` unless it is empty."""
     lanes, width = lanes.copy(), lanes.shape[1]
     mean_low, mean_high, sd_low, sd_high = ends
-    first, second, low, high = np.empty(width), np.empty(width), np.empty(width), np.empty(width)
-    ups, downs = np.zeros(width), np.zeros(width)
-    least_low, least_high = np.full(width, np.inf), np.full(width, np.inf)
+    first = np.empty(width)
+    second = np.empty(width)
+    low = np.empty(width)
+    high = np.empty(width)
+    ups = np.zeros(width)
+    downs = np.zeros(width)
+    least_low = np.full(width, np.inf)
+    least_high = np.full(width, np.inf)
     for step in range(1, horizon + 1):
         if step % 2:
             fill_normals(lanes, first, second)
@@ -40,7 +45,8 @@ def _run(
             ups[lane] += normals[lane] if normals[lane] > 0 else 0.0
             downs[lane] += normals[lane] if normals[lane] < 0 else 0.0
         for lane in range(width):
-            up, down = ups[lane], downs[lane]
+            up = ups[lane]
+            down = downs[lane]
             margin = slack * (trend + sd_high * (up - down))
             if not varying:  # only the net sum counts
                 net = up + down
@@ -51,7 +57,8 @@ def _run(
             least_low[lane] = low[lane] if low[lane] < least_low[lane] else least_low[lane]
             least_high[lane] = high[lane] if high[lane] < least_high[lane] else least_high[lane]
         for lane in range(len(paths)):
-            paths[lane, step, 0], paths[lane, step, 1] = low[lane], high[lane]
+            paths[lane, step, 0] = low[lane]
+            paths[lane, step, 1] = high[lane]
     return least_low, least_high
 
 
@@ -103,6 +110,10 @@ def quasi_extinction(
 ) -> QuasiExtinction:
     """Bound the chance of falling to any threshold within ``horizon`` steps.
 
+    With standard normal deviates g, the log size after t steps has changed by
+    ``t * mean + sd * sum(g)`` in the fixed form, and by ``sum(mean + sd * g)`` in the varying one,
+    both in interval arithmetic (Hajagos 2004, Eqs 9 and 8).
+
     The size is checked after each whole step, and the initial size is left out of the minimum.
     Memory grows with ``replicates`` and not with ``horizon``.
 
@@ -120,7 +131,8 @@ def quasi_extinction(
     >>> print(f"{curve.at(30).lower:.1f} to {curve.at(30).upper:.1f}")
     0.1 to 0.3
     """
-    ends, horizon = _checked(initial, mean_growth, growth_sd), _checks.whole("horizon", horizon)
+    ends = _checked(initial, mean_growth, growth_sd)
+    horizon = _checks.whole("horizon", horizon)
     lanes = _random.seed_lanes(seed, _checks.whole("replicates", replicates, minimum=2))
     return QuasiExtinction(_least_sizes(ends, form, horizon, lanes, _NO_PATHS), form, horizon)
 
@@ -142,7 +154,8 @@ def trajectories(
     >>> trajectories(initial=Interval(90, 110), mean_growth=0, growth_sd=0.1, horizon=5)[0, 0]
     [90, 110]
     """
-    ends, horizon = _checked(initial, mean_growth, growth_sd), _checks.whole("horizon", horizon)
+    ends = _checked(initial, mean_growth, growth_sd)
+    horizon = _checks.whole("horizon", horizon)
     replicates = _checks.whole("replicates", replicates)
     _checks.array_size(replicates, 10 * horizon)  # interval arithmetic needs working copies
     paths = np.zeros((replicates, horizon + 1, 2))
@@ -181,8 +194,10 @@ def second_order(
     >>> study.risks(30).shape
     (20,)
     """
-    ends, horizon = _checked(initial, mean_growth, growth_sd), _checks.whole("horizon", horizon)
-    draws, replicates = _checks.whole("draws", draws), _checks.whole("replicates", replicates)
+    ends = _checked(initial, mean_growth, growth_sd)
+    horizon = _checks.whole("horizon", horizon)
+    draws = _checks.whole("draws", draws)
+    replicates = _checks.whole("replicates", replicates)
     _checks.array_size(draws, replicates)
     random = _checks.generator(seed)
     lanes = _random.seed_lanes(random, replicates)

@@ -113,19 +113,22 @@ class Correction(Result):
 
     def _rows(self) -> dict[str, Estimate | float | str]:
         rows: dict[str, Estimate | float | str] = {"converged": "yes" if self.converged else "no"}
-        return (
-            rows | {"rounds": len(self._history)} | (self.model._rows() if self.converged else {})
-        )
+        rows["rounds"] = len(self._history)
+        if self.converged:
+            rows |= self.model._rows()
+        return rows
 
 
 def resample(
     survey: Survey, parameters: Floats, lanes: _random.Lanes, progress: bool | None = False
 ) -> Bootstrap:
-    summaries, alive = np.empty((3, lanes.shape[1])), np.empty(lanes.shape[1], dtype=bool)
+    summaries = np.empty((3, lanes.shape[1]))
+    alive = np.empty(lanes.shape[1], dtype=bool)
 
     def fill(block: _random.Lanes, rows: slice) -> None:
         paths = survey.simulate(block, parameters)
-        summaries[:, rows], alive[rows] = survey.summarise(paths), paths[:, -1] > 0
+        summaries[:, rows] = survey.summarise(paths)
+        alive[rows] = paths[:, -1] > 0
 
     _random.for_each_block(fill, lanes, "bootstrap", progress)
     kept = alive & ((summaries[1] > 0) | (survey.known_rate is not None))
@@ -141,7 +144,9 @@ def correct(
     survey: Survey, observed: Floats, lanes: _random.Lanes, progress: bool | None
 ) -> Correction:
     """Eq. 7 of Hakoyama and Iwasa, with the same noise in every round so that it can settle."""
-    trial, history, (slowest, fastest) = observed, [], survey.rate_range
+    trial = observed
+    history = []
+    slowest, fastest = survey.rate_range
     problem = f"It was still moving after {_MOST_ROUNDS} rounds."
     with _parallel.progress_bar(_MOST_ROUNDS, "bias correction", progress) as bar:
         for _ in range(_MOST_ROUNDS):

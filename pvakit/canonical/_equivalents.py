@@ -54,6 +54,9 @@ def _check(model: Model, method: str) -> bool:
 def habitat_equivalent(model: Model, *, survivorship_loss: float, method: str = "exact") -> float:
     """Return the fraction of habitat whose loss is as harmful as a loss of survivorship.
 
+    For a loss ``a``, this is ``1 - K' / K``, where ``T(r, K') = T(r - a, K (1 - a / r))`` and T is
+    the mean time to extinction (Iwasa and others).
+
     Parameters
     ----------
     survivorship_loss : float

@@ -85,7 +85,8 @@ def _log_inner(low: float, high: float, at_low: float, at_high: float, shape: _S
     s, end, top = (low, high, at_low) if at_low > at_high else (high, low, at_high)
     if abs(at_high - at_low) < 0.5 and high - low < 0.4:
         return top + math.log(_panel(s, end - s, top, _SHORT_NODES, _SHORT_WEIGHTS, shape))
-    total, width = 0.0, _WIDEST
+    total = 0.0
+    width = _WIDEST
     while True:
         width = _width(s, end, 2.0 * width, (top, math.inf), shape)
         total += _panel(s, width, top, _NODES, _WEIGHTS, shape)
@@ -102,7 +103,8 @@ def _features(start: float, ceiling: float, shape: _Shape) -> Floats:
     if linear > 0 and linear * linear > 4.0 * crowding * constant:
         peak = (linear + math.sqrt(linear * linear - 4.0 * crowding * constant)) / (2.0 * crowding)
         trough = constant / (crowding * peak) if constant > 0 else start
-    top, stride = math.log(max(start, peak)), 0.01
+    top = math.log(max(start, peak))
+    stride = 0.01
     floor = _potential(top, shape)[0] - _NEGLIGIBLE
     while _potential(top + stride, shape)[0] > floor and stride < 40:
         stride *= 2.0
@@ -116,22 +118,29 @@ def _features(start: float, ceiling: float, shape: _Shape) -> Floats:
 def _log_time(start: float, ceiling: float, shape: _Shape) -> float:
     marks = _features(start, ceiling, shape)
     log_total = log_above = -math.inf  # log_above: ln of exp(P(x)) I(x) at x = exp(reached)
-    reached, at_reached = marks[0], _potential(marks[0], shape)[0]
+    reached = marks[0]
+    at_reached = _potential(marks[0], shape)[0]
     for end in marks[1:]:
-        s, width, anchors = reached, _WIDEST, (at_reached, _potential(end, shape)[0])
+        s = reached
+        width = _WIDEST
+        anchors = (at_reached, _potential(end, shape)[0])
         while end < s <= math.log(start):
             width = _width(s, end, 2.0 * width, anchors, shape)
             for index in range(len(_NODES)):
                 node = s + 0.5 * width * (1.0 + _NODES[index])
                 at_node = _potential(node, shape)[0]
                 piece = _log_inner(node, reached, at_node, at_reached, shape)
-                log_above, reached, at_reached = np.logaddexp(log_above, piece), node, at_node
+                log_above = np.logaddexp(log_above, piece)
+                reached = node
+                at_reached = at_node
                 log_weight = math.log(-0.5 * width * _WEIGHTS[index]) + node
                 log_total = np.logaddexp(log_total, log_weight + (log_above - at_node))
             s = s + width if width > end - s else end
         if end < reached:
             piece = _log_inner(end, reached, anchors[1], at_reached, shape)
-            log_above, reached, at_reached = np.logaddexp(log_above, piece), end, anchors[1]
+            log_above = np.logaddexp(log_above, piece)
+            reached = end
+            at_reached = anchors[1]
     return log_total
 
 
@@ -170,6 +179,11 @@ def log_mean_extinction_time(
 ) -> Floats:
     """Return ln T, the natural logarithm of the mean generations to extinction, for arrays.
 
+    With ``R = 2 r / (sd**2 K)``, ``D = 1 / sd**2`` and no harvest, T is Hakoyama and Iwasa's::
+
+        2 / sd**2 * integral over x from 0 to start, and over y from x to infinity, of
+            exp(-R (y - x)) * ((y + D) / (x + D))**(R (K + D) + 1) / ((y + D) y)
+
     ``start`` defaults to the capacity. A threshold harvest cuts a larger start to its ceiling.
 
     Examples
@@ -181,7 +195,8 @@ def log_mean_extinction_time(
         **_checked(growth_rate, capacity, environmental_sd),
         start=_checks.numbers("start", capacity if start is None else start, "positive"),
     )
-    terms, out = terms_of(harvest), np.empty(len(flat[0]))
+    terms = terms_of(harvest)
+    out = np.empty(len(flat[0]))
 
     def fill(rows: slice) -> None:
         r, size, sd, first = (array[rows] for array in flat)

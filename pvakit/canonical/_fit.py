@@ -40,7 +40,11 @@ class Fit(Result):
     def bias_corrected(
         self, *, replicates: int = 2000, seed: Seed = None, progress: bool | None = None
     ) -> Correction:
-        """Search for the parameters whose estimates, on average, are the ones observed."""
+        """Search for the parameters whose estimates, on average, are the ones observed.
+
+        Each round multiplies a parameter by its observed estimate over its mean simulated estimate
+        (Hakoyama and Iwasa, Eq. 7).
+        """
         lanes = self._lanes(seed, _checks.whole("replicates", replicates, minimum=40))
         return correct(self._survey, np.array(self.model._parameters), lanes, progress)
 
@@ -71,7 +75,8 @@ class Fit(Result):
         >>> round(time.lower), round(time.upper)
         (7, 16)
         """
-        level, method = _checks.fraction("level", level), _checks.choice("method", method, METHODS)
+        level = _checks.fraction("level", level)
+        method = _checks.choice("method", method, METHODS)
         lanes = self._lanes(seed, _checks.interval_replicates(replicates, level))
         sample = METHODS[method](self._survey, self._summary, lanes, progress)
         return intervals(sample, method, level, self.cautions)
@@ -93,7 +98,8 @@ class Fit(Result):
 
 
 def _cautions(series: CountSeries, model: Model, rate_is_known: bool) -> tuple[str, ...]:
-    counts, found = series.counts, list(gap_cautions(series))
+    counts = series.counts
+    found = list(gap_cautions(series))
     if (counts != counts.round()).any():
         found.append(
             "Some counts are not whole numbers. If they are an index, a density or a weight and "
@@ -134,6 +140,10 @@ def fit(
     series: CountSeries, *, growth_rate: float | None = None, generation_time: float = 1.0
 ) -> Fit:
     """Fit the canonical model by approximate maximum likelihood. Missing years are allowed.
+
+    K is the mean count. Departures from it are taken as normal, with variance alpha and with
+    correlation beta across a gap tau. Then ``r = -ln(beta) / tau`` and
+    ``sd**2 = (2 r alpha - K) / K**2`` (Hakoyama and Iwasa, Eq. 4).
 
     Parameters
     ----------

@@ -110,14 +110,18 @@ def _corrected(
     )
     path = np.array([rates, np.full_like(rates, base[1]), np.sqrt((noise - 1 / base[1]).clip(0))]).T
     runs = [(point, resample(survey, point, lanes)) for point in path] + [(base, sample)]
-    known = [[*point, *run._estimates.mean(axis=1)] for point, run in runs if not too_few(run)]
-    true, mean = np.array(sorted(known)).T.reshape(2, 3, -1)
+    usable = [(point, run) for point, run in runs if not too_few(run)]
+    usable.sort(key=lambda pair: pair[0][0])  # by growth rate
+    true = np.transpose([point for point, _ in usable])
+    mean = np.transpose([run._estimates.mean(axis=1) for _, run in usable])
     rising = np.maximum.accumulate(mean[0])
     ratios = np.divide(true, mean, out=np.ones_like(true), where=true * mean > 0)
-    values, pinned = sample._estimates, np.zeros((3, sample.kept))
+    values = sample._estimates
+    pinned = np.zeros((3, sample.kept))
     values[1:] *= [np.interp(sample.growth_rate, rising, row) for row in ratios[1:]]
     if survey.known_rate is None:
-        pinned[0] = 1.0 * (values[0] > rising[-1]) - (values[0] < rising[0])
+        pinned[0, values[0] > rising[-1]] = 1
+        pinned[0, values[0] < rising[0]] = -1
         values[0] = np.interp(values[0], rising, true[0])
     centre = base if correction.converged else estimates
     caution = (
@@ -159,13 +163,14 @@ def intervals(sample: _Sample, method: str, level: float, cautions: tuple[str, .
     values = np.vstack([sample.values, log_mean_extinction_time(*sample.values)])
     pinned = np.vstack([sample.pinned, np.sign([1, 1, -1] @ sample.pinned)])  # noise shortens T
     pinned[2] = np.maximum(pinned[2], pinned[0])  # a faster recovery needs more noise to match
-    estimates, open_ended = [], []
+    estimates = []
+    open_ended = []
     for row, label in enumerate(LABELS):
         limits = _limits(values[row], pinned[row], (1 - level) / 2, _OPEN_LOWER_LIMITS[row])
         estimates.append(Estimate(float(centre[row]), *limits, level, method))
         if limits[1] == math.inf:
             open_ended.append(f"no upper limit on the {label}")
-        if limits[0] == _OPEN_LOWER_LIMITS[row] and label != LABELS[2]:
+        if limits[0] == _OPEN_LOWER_LIMITS[row] and COLUMNS[row] != "environmental_sd":
             open_ended.append(f"no lower limit on the {label}")
     cautions += sample.cautions
     if open_ended:

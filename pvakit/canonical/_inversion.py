@@ -1,7 +1,7 @@
 """For each of many noise sequences, the parameters that would have given the observed estimates.
 
 Three summaries of a series are matched, each by the parameter that it mainly reflects: its mean by
-K, its autocorrelation by r, and its *surprise* (the variance of one step, over the squared mean)
+K, its autocorrelation by r, and its innovation (the variance of one step, over the squared mean)
 by sd**2 + 1 / K. Each round moves a parameter by its summary's mismatch, as the paper's Eq. 7
 does. A gain that grows while a mismatch keeps its sign, and shrinks when it flips, makes that take
 about ten rounds instead of hundreds.
@@ -23,12 +23,13 @@ _NOISIEST = 20.0  # environmental variance, per gap between counts
 # a longer stride could jump past the solution for good.
 _LONGEST_STRIDE = 0.4
 _SURVIVORS = 0.5  # individuals
+_DIRECTIONS = np.array([[-1], [1], [1]])  # r falls as beta rises; the others rise with theirs
 
 
 def _signature(summary: Summary) -> Floats:
     mean, beta, alpha = summary
-    surprise = np.maximum(alpha * (1 - beta**2) / mean**2, 1e-300)
-    return np.array([beta, np.log(mean), np.log(surprise)])
+    innovation = np.maximum(alpha * (1 - beta**2) / mean**2, 1e-300)
+    return np.array([beta, np.log(mean), np.log(innovation)])
 
 
 def _parameters(survey: Survey, point: Floats, log_mean: float) -> Floats:
@@ -40,7 +41,8 @@ def _parameters(survey: Survey, point: Floats, log_mean: float) -> Floats:
     else:
         r = np.full(point.shape[1], survey.known_rate)
     point[1] = point[1].clip(*(log_mean + _CAPACITY_RANGE))
-    capacity, per_noise = np.exp(point[1]), (1 - point[0] ** 2) / (2 * r)
+    capacity = np.exp(point[1])
+    per_noise = (1 - point[0] ** 2) / (2 * r)
     quietest, noisiest = (
         np.log(per_noise * (v + 1 / capacity)) for v in (0, _NOISIEST / survey.gap)
     )
@@ -55,22 +57,26 @@ def invert(
 
     A parameter is pinned at -1 or 1 when it ended on the low or high end of the range searched.
     """
-    target, replicates = _signature(observed), lanes.shape[1]
-    solutions, pinned = np.empty((3, replicates)), np.zeros((3, replicates))
-    settled, log_mean = np.zeros(replicates, dtype=bool), float(target[1, 0])
+    target = _signature(observed)
+    replicates = lanes.shape[1]
+    solutions = np.empty((3, replicates))
+    pinned = np.zeros((3, replicates))
+    settled = np.zeros(replicates, dtype=bool)
+    log_mean = float(target[1, 0])
     floor = min(_SURVIVORS, float(observed.mean[0]) / 100)
 
     def solve(block: _random.Lanes, rows: slice) -> None:
         active = np.arange(rows.start, rows.stop)
         point = np.repeat(target, len(active), axis=1)
-        gains, before = np.ones_like(point), np.zeros_like(point)
+        gains = np.ones_like(point)
+        before = np.zeros_like(point)
         trial = _parameters(survey, point, log_mean)
         for _ in range(_MOST_ROUNDS):
             solutions[:, active] = trial
             mismatch = target - _signature(survey.summarise(survey.simulate(block, trial, floor)))
-            gains *= np.where(
-                mismatch * before < 0, 0.5, np.where(abs(mismatch) > abs(before) / 2, 1.5, 1)
-            )
+            overshot = mismatch * before < 0
+            slow = abs(mismatch) > abs(before) / 2
+            gains *= np.select([overshot, slow], [0.5, 1.5], default=1)
             gains = np.where(before == 0, 1, gains.clip(0.02, 30))
             wanted = point + (gains * mismatch).clip(-1, 1)
             if survey.known_rate is None:
@@ -78,14 +84,13 @@ def invert(
             moved = wanted.copy()
             trial = _parameters(survey, moved, log_mean)
             stuck = (wanted != moved) & (abs(moved - point) < _TOLERANCES)
-            pinned[:, active] = (
-                stuck * np.sign(mismatch) * [[-1], [1], [1]]
-            )  # r falls as beta rises
+            pinned[:, active] = stuck * np.sign(mismatch) * _DIRECTIONS
             done = (stuck | (abs(mismatch) < _TOLERANCES)).all(axis=0)
             settled[active[done]] = True
             if done.all():
                 return
-            active, block = active[~done], block[:, ~done]
+            active = active[~done]
+            block = block[:, ~done]
             point, trial, gains, before = (a[:, ~done] for a in (moved, trial, gains, mismatch))
 
     _random.for_each_block(solve, lanes, "inversion", progress)

@@ -18,7 +18,8 @@ from ._stepping import BURN_IN, default_steps, rates_for, record_paths, step_cou
 
 # The search for a growth rate stays within these multiples of one per gap between counts. Counts
 # cannot tell slower rates from no regulation at all, or faster ones from instant recovery.
-_SLOWEST, _FASTEST = 0.002, 5.0
+_SLOWEST = 0.002
+_FASTEST = 5.0
 
 
 class Summary(NamedTuple):
@@ -36,12 +37,16 @@ def _profile(beta: float, first: float, sums: Floats, gaps: Floats) -> tuple[flo
     For each distinct gap, a row of ``sums`` holds the number of such steps and the sums of
     before**2, before * after and after**2.
     """
-    squares, log_determinant, points = first * first, 0.0, 1.0
+    squares = first * first
+    log_determinant = 0.0
+    points = 1.0
     for kind in range(len(gaps)):
-        kept = beta ** gaps[kind]
+        correlation = beta ** gaps[kind]
         steps, before, cross, after = sums[kind]
-        squares += (after - 2.0 * kept * cross + kept * kept * before) / (1.0 - kept * kept)
-        log_determinant += steps * math.log1p(-kept * kept)
+        squares += (after - 2.0 * correlation * cross + correlation * correlation * before) / (
+            1.0 - correlation * correlation
+        )
+        log_determinant += steps * math.log1p(-correlation * correlation)
         points += steps
     return -0.5 * (points * math.log(squares) + log_determinant), squares / points
 
@@ -50,7 +55,10 @@ def _profile(beta: float, first: float, sums: Floats, gaps: Floats) -> tuple[flo
 def _beta_for_even_gaps(first: float, sums: Floats) -> float:
     """The root of the likelihood's cubic, which falls through zero once in (0, 1)."""
     steps, before, cross, after = sums[0]
-    whole, inner, low, high = after + first * first, before - first * first, 0.0, 1.0
+    whole = after + first * first
+    inner = before - first * first
+    low = 0.0
+    high = 1.0
     for _ in range(52 if cross > 0 else 0):
         beta = 0.5 * (low + high)
         cubic = (
@@ -63,27 +71,34 @@ def _beta_for_even_gaps(first: float, sums: Floats) -> float:
 @kernel
 def _beta_for_uneven_gaps(first: float, sums: Floats, gaps: Floats) -> float:
     """Scan for the highest point, then close in on it."""
-    best, height, spacing = 0.0, _profile(0.0, first, sums, gaps)[0], 1.0 / 32
+    best = 0.0
+    height = _profile(0.0, first, sums, gaps)[0]
+    spacing = 1.0 / 32
     for step in range(1, 32):
         here = _profile(step * spacing, first, sums, gaps)[0]
         if here > height:
-            best, height = step * spacing, here
+            best = step * spacing
+            height = here
     for _ in range(22):
         spacing *= 0.5
         for beta in (abs(best - spacing), best + spacing):
             here = _profile(beta, first, sums, gaps)[0]
             if here > height + 1e-13:
-                best, height = beta, here
+                best = beta
+                height = here
     return best
 
 
 @kernel
 def _summarise(paths: Floats, gaps: Floats, kinds: np.ndarray, known_beta: float) -> Floats:
-    out, sums = np.empty((3, len(paths))), np.empty((len(gaps), 4))
+    out = np.empty((3, len(paths)))
+    sums = np.empty((len(gaps), 4))
     for row, path in enumerate(paths):
-        mean, sums[:] = path.mean(), 0.0
+        mean = path.mean()
+        sums[:] = 0.0
         for step, kind in enumerate(kinds):
-            before, after = path[step] - mean, path[step + 1] - mean
+            before = path[step] - mean
+            after = path[step + 1] - mean
             sums[kind, 0] += 1.0
             sums[kind, 1] += before * before
             sums[kind, 2] += before * after
@@ -95,7 +110,9 @@ def _summarise(paths: Floats, gaps: Floats, kinds: np.ndarray, known_beta: float
             beta = _beta_for_even_gaps(first, sums)
         else:
             beta = _beta_for_uneven_gaps(first, sums, gaps)
-        out[0, row], out[1, row], out[2, row] = mean, beta, _profile(beta, first, sums, gaps)[1]
+        out[0, row] = mean
+        out[1, row] = beta
+        out[2, row] = _profile(beta, first, sums, gaps)[1]
     return out
 
 
@@ -144,9 +161,11 @@ class Survey:
 
     def simulate(self, lanes: _random.Lanes, parameters: Floats, floor: float = 0.0) -> Floats:
         """One series for each lane, from the rows r, K and sd. The lanes are left as they were."""
-        width, gaps = lanes.shape[1], np.append(BURN_IN, self.gaps)
+        width = lanes.shape[1]
+        gaps = np.append(BURN_IN, self.gaps)
         r, capacity, sd = np.broadcast_to(parameters.reshape(3, -1), (3, width))
-        rates, out = rates_for(r, capacity, sd, 0.0, width), np.empty((width, len(gaps)))
+        rates = rates_for(r, capacity, sd, 0.0, width)
+        out = np.empty((width, len(gaps)))
         record_paths(
             np.ascontiguousarray(lanes),
             capacity.copy(),

@@ -166,20 +166,18 @@ class Model(Result):
         -------
         array of shape (replicates, length)
         """
-        length, replicates = (
-            _checks.whole("length", length),
-            _checks.whole("replicates", replicates),
-        )
+        length = _checks.whole("length", length)
+        replicates = _checks.whole("replicates", replicates)
         _checks.array_size(replicates, length)
         gaps = np.append(_checks.number("burn_in", burn_in, "non-negative"), np.ones(length - 1))
-        steps, first = step_counts(gaps, self._steps(steps_per_unit)), self._start(start)
-        (amount, rate, ceiling), out = terms_of(self.harvest), np.empty((replicates, length))
+        steps = step_counts(gaps, self._steps(steps_per_unit))
+        first = self._start(start)
+        amount, rate, ceiling = terms_of(self.harvest)
+        out = np.empty((replicates, length))
 
         def fill(lanes: _random.Lanes, rows: slice) -> None:
-            sizes, rates = (
-                np.full(lanes.shape[1], first),
-                rates_for(*self._parameters, rate, lanes.shape[1]),
-            )
+            sizes = np.full(lanes.shape[1], first)
+            rates = rates_for(*self._parameters, rate, lanes.shape[1])
             record_paths(lanes, sizes, rates, amount, ceiling, 0.0, gaps, steps, out[rows])
 
         _random.for_each_block(fill, _random.seed_lanes(seed, replicates), "paths", progress)
@@ -200,11 +198,14 @@ class Model(Result):
         >>> Model(0.1, 300, 0.1).extinction_times(replicates=3, max_time=50, seed=1).censored.sum()
         np.int64(3)
         """
-        replicates, first = _checks.whole("replicates", replicates), self._start(start)
+        replicates = _checks.whole("replicates", replicates)
+        first = self._start(start)
         max_time = _checks.number("max_time", max_time, "positive")
         steps = math.ceil(max_time * self._steps(steps_per_unit))
-        (amount, rate, ceiling), dt = terms_of(self.harvest), max_time / steps
-        times, censored = np.zeros(replicates), np.zeros(replicates, dtype=bool)
+        amount, rate, ceiling = terms_of(self.harvest)
+        dt = max_time / steps
+        times = np.zeros(replicates)
+        censored = np.zeros(replicates, dtype=bool)
 
         def fill(lanes: _random.Lanes, rows: slice) -> None:
             living = np.arange(rows.start, rows.stop)
@@ -216,10 +217,13 @@ class Model(Result):
                     lanes, sizes, rates, amount, ceiling, dt, stint
                 )
                 alive = sizes > 0
-                living, sizes, lanes = living[alive], sizes[alive], lanes[:, alive].copy(order="C")
+                living = living[alive]
+                sizes = sizes[alive]
+                lanes = lanes[:, alive].copy(order="C")
                 if not len(living):
                     return
-            times[living], censored[living] = max_time, True
+            times[living] = max_time
+            censored[living] = True
 
         _random.for_each_block(fill, _random.seed_lanes(seed, replicates), "lifetimes", progress)
         return ExtinctionTimes(times, censored, max_time)

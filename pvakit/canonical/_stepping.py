@@ -20,7 +20,9 @@ def rates_for(
     r: Floats | float, capacity: Floats | float, sd: Floats | float, harvest_rate: float, lanes: int
 ) -> Floats:
     rates = np.empty((3, lanes))
-    rates[0], rates[1], rates[2] = r - harvest_rate + sd**2 / 2, r / capacity, sd**2
+    rates[0] = r - harvest_rate + sd**2 / 2
+    rates[1] = r / capacity
+    rates[2] = sd**2
     return rates
 
 
@@ -43,7 +45,9 @@ def _step(
     floor: float,
     dt: float,
 ) -> None:
-    linear, crowding, variance = rates[0], rates[1], rates[2]
+    linear = rates[0]
+    crowding = rates[1]
+    variance = rates[2]
     for lane in range(len(sizes)):
         size = sizes[lane]
         drift = multiply_add(size, multiply_add(-crowding[lane], size, linear[lane]), -amount)
@@ -72,8 +76,12 @@ def record_paths(
     With ``floor`` at zero, extinction is final. A positive floor keeps every replicate alive. The
     lanes and sizes passed in are left as they were.
     """
-    lanes, sizes, rates = lanes.copy(), sizes.copy(), rates.copy()
-    first, second, taken = np.empty(len(sizes)), np.empty(len(sizes)), 0
+    lanes = lanes.copy()
+    sizes = sizes.copy()
+    rates = rates.copy()
+    first = np.empty(len(sizes))
+    second = np.empty(len(sizes))
+    taken = 0
     for column in range(len(gaps)):
         dt = gaps[column] / max(steps[column], 1)
         for _ in range(steps[column]):
@@ -90,7 +98,9 @@ def count_steps_alive(
     lanes: Lanes, sizes: Floats, rates: Floats, amount: float, ceiling: float, dt: float, steps: int
 ) -> Floats:
     """Advance, and return how many of the steps each replicate began alive."""
-    first, second, alive = np.empty(len(sizes)), np.empty(len(sizes)), np.zeros(len(sizes))
+    first = np.empty(len(sizes))
+    second = np.empty(len(sizes))
+    alive = np.zeros(len(sizes))
     for step in range(steps):
         if step % 2 == 0:
             fill_normals(lanes, first, second)

@@ -59,28 +59,39 @@ def _run_cells(
     level: float,
     bootstrap_replicates: int,
 ) -> list[dict[str, Any]]:
-    records, tail = [], (1 - level) / 2
+    records = []
+    tail = (1 - level) / 2
     for (q, drift, variance, distance, horizon), seed in cells:
-        random, truth = (
-            _checks.generator(seed),
-            float(risk_logits(drift, variance, distance, horizon)),
-        )
+        random = _checks.generator(seed)
+        truth = float(risk_logits(drift, variance, distance, horizon))
         estimates = sample_estimates(
             drift=drift, variance=variance, increments=int(q), replicates=replicates, seed=random
         )
-        lead, push = standard_units(*estimates, np.array([distance]), horizon)
-        reach, df = np.full(replicates, math.sqrt(horizon / q)), np.full(replicates, q - 1)
+        scaled_distance, scaled_drift = standard_units(*estimates, np.array([distance]), horizon)
+        drift_error = np.full(replicates, math.sqrt(horizon / q))
+        df = np.full(replicates, q - 1)
         cell = {"drift": drift, "variance": variance, "distance": distance, "horizon": horizon}
         cell |= {"increments": int(q), "risk": special.expit(truth), "logit_risk": truth}
         for method in methods:
             if method == "pivot":  # the same verdict as its limits give, without solving for them
-                below = pivot_areas(truth, lead, push, reach[0], scales_for(q - 1))
-                low, high = np.mean(below > 1 - tail), np.mean(below < tail)
+                below = pivot_areas(
+                    truth, scaled_distance, scaled_drift, drift_error[0], scales_for(q - 1)
+                )
+                low = np.mean(below > 1 - tail)
+                high = np.mean(below < tail)
             else:
                 lower, upper = limit_logits(
-                    method, lead, push, reach, df, level, bootstrap_replicates, random
+                    method,
+                    scaled_distance,
+                    scaled_drift,
+                    drift_error,
+                    df,
+                    level,
+                    bootstrap_replicates,
+                    random,
                 )
-                low, high = np.mean(upper < truth), np.mean(lower > truth)
+                low = np.mean(upper < truth)
+                high = np.mean(lower > truth)
             rates = {"miss": low + high, "too_low": low, "too_high": high}
             records.append({**cell, "method": method, **rates})
     return records
@@ -130,7 +141,8 @@ def coverage_study(
     count = _checks.whole("The number of cells", math.prod(map(len, axes)))
     seeds = _checks.generator(seed).integers(2**63, size=count).tolist()
     cells = list(zip(itertools.product(*(axis.tolist() for axis in axes)), seeds, strict=True))
-    replicates, level = _checks.whole("replicates", replicates), _checks.fraction("level", level)
+    replicates = _checks.whole("replicates", replicates)
+    level = _checks.fraction("level", level)
     work = partial(
         _run_cells,
         methods=[_checks.choice("method", name, METHODS) for name in names or [""]],

@@ -130,7 +130,8 @@ _WORDS = {
 
 def _outlier_p_values(residuals: Floats, gaps: Floats) -> Floats:
     """Judge each change against a fit to the others, with Bonferroni's allowance for looking."""
-    q, own = len(gaps), residuals**2 / (1 - gaps / gaps.sum())
+    q = len(gaps)
+    own = residuals**2 / (1 - gaps / gaps.sum())
     total = residuals @ residuals
     others = np.maximum(total - own, 1e-15 * total) / (q - 2)
     return np.minimum(1, 2 * q * special.stdtr(q - 2, -np.sqrt(own / others)))
@@ -173,8 +174,10 @@ def diagnose(
         raise InputError("diagnose takes a fit. Make one with diffusion.fit(series).")
     significance = _checks.fraction("significance", significance)
     replicates = _checks.whole("replicates", replicates, minimum=math.ceil(2 / significance) - 1)
-    times, log_sizes = fit.series.times, np.log(fit.series.counts)
-    changes, gaps = np.diff(log_sizes), np.diff(times)
+    times = fit.series.times
+    log_sizes = np.log(fit.series.counts)
+    changes = np.diff(log_sizes)
+    gaps = np.diff(times)
     residuals = scaled_residuals(changes, gaps)
     variance = float(residuals @ residuals) / (len(gaps) - 1)
     standard = residuals / math.sqrt(variance)
@@ -192,7 +195,8 @@ def diagnose(
         log=True,
         seed=seed,
     )
-    null_changes, correlation = np.diff(null), lag_one_correlation(residuals)
+    null_changes = np.diff(null)
+    correlation = lag_one_correlation(residuals)
     null_correlations = lag_one_correlation(scaled_residuals(null_changes, gaps))
     runs, reversals = (_rank(sign * correlation, sign * null_correlations) for sign in (1, -1))
     outlying = _outlier_p_values(residuals, gaps)

@@ -174,7 +174,8 @@ class Fit(Result):
     ) -> Risk:
         """Return the chance of ever reaching the threshold, with a pivot interval.
 
-        It is exactly 1 unless the drift is positive.
+        It is ``min(1, exp(-2 drift distance / variance))`` (Dennis and others 1991), so it is
+        exactly 1 unless the drift is positive.
         """
         distance = self._distance(threshold, decline, abundance)
         draws = self._state_space.draws if self._state_space else self._plain_draws()
@@ -202,7 +203,8 @@ class Fit(Result):
         This is distance / abs(drift), so it is short for a fast-growing population too: the rare
         failures come early. There is no upper limit when the drift could be zero.
         """
-        distance, drift = self._distance(threshold, decline, abundance), self.drift
+        distance = self._distance(threshold, decline, abundance)
+        drift = self.drift
         slowest, fastest = sorted([abs(drift.lower), abs(drift.upper)])
         speeds = abs(drift.value), fastest, 0.0 if drift.lower < 0 < drift.upper else slowest
         value, lower, upper = (distance / speed if speed else math.inf for speed in speeds)
@@ -237,11 +239,17 @@ class Fit(Result):
         level = _checks.fraction("level", self.drift.level if level is None else level)
         default = "pivot" if self._state_space else "wz"
         method = _checks.choice("method", default if method is None else method, METHODS)
-        cautions, logits = self.cautions, np.empty((3, len(horizons)))
+        cautions = self.cautions
+        logits = np.empty((3, len(horizons)))
         if self._state_space is None:
-            lead, push = standard_units(self.drift.value, self.variance.value, distances, horizons)
-            reach, df = np.sqrt(horizons / self.span), np.full(len(lead), self.increments - 1.0)
-            logits[1:] = limit_logits(method, lead, push, reach, df, level, replicates, seed)
+            scaled_distance, scaled_drift = standard_units(
+                self.drift.value, self.variance.value, distances, horizons
+            )
+            drift_error = np.sqrt(horizons / self.span)
+            df = np.full(len(scaled_distance), self.increments - 1.0)
+            logits[1:] = limit_logits(
+                method, scaled_distance, scaled_drift, drift_error, df, level, replicates, seed
+            )
         elif method == "pivot":
             drift, variance, _ = self._state_space.draws
             for i, horizon in enumerate(horizons):
@@ -324,6 +332,11 @@ def fit(
 ) -> Fit:
     """Estimate the drift and the variance of a series. A missing year is just a longer gap.
 
+    From q changes ``d`` in the log count, across gaps ``tau`` (Dennis and others 1991)::
+
+        drift = sum(d) / sum(tau)
+        variance = sum((d - drift * tau)**2 / tau) / q
+
     Parameters
     ----------
     variance : {"mle", "oear", "state-space"}
@@ -343,8 +356,11 @@ def fit(
     needs = ESTIMATORS[estimator], f"the {estimator} variance"
     series, cautions = without_zeros(observed_counts(series, *needs), zeros)
     series = observed_counts(series, *needs)
-    changes, gaps = np.diff(np.log(series.counts)), np.diff(series.times)
-    q, span, residuals = len(gaps), float(gaps.sum()), _variances.scaled_residuals(changes, gaps)
+    changes = np.diff(np.log(series.counts))
+    gaps = np.diff(series.times)
+    q = len(gaps)
+    span = float(gaps.sum())
+    residuals = _variances.scaled_residuals(changes, gaps)
     spread = (
         _variances.oear_variance(residuals) if estimator == "oear" else residuals @ residuals / q
     )

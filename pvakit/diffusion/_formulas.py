@@ -24,7 +24,7 @@ def checked_parameters(
 def standard_units(
     drift: Floats | float, variance: Floats | float, distance: Floats, horizon: Floats | float
 ) -> tuple[Floats, Floats]:
-    """The ``lead`` and the ``push`` that the kernels take."""
+    """The distance, and the drift over the horizon, in units of sqrt(variance * horizon)."""
     spread = np.sqrt(variance * horizon)
     return distance / spread, drift * horizon / spread
 
@@ -39,6 +39,11 @@ def risk_logits(
 def risk(drift: ArrayLike, variance: ArrayLike, distance: ArrayLike, horizon: ArrayLike) -> Floats:
     """Return the chance of reaching the threshold within the horizon.
 
+    With ``w`` and ``z`` from :func:`wz`, this is the first-passage law of Dennis and others (1991)
+    in Hakoyama's (2025) form::
+
+        G(w, z) = Phi(-w) + exp((z**2 - w**2) / 2) * Phi(-z)
+
     For risks too close to 0 or 1 for a float, use :func:`log_tails`.
 
     Examples
@@ -52,14 +57,18 @@ def risk(drift: ArrayLike, variance: ArrayLike, distance: ArrayLike, horizon: Ar
 def wz(
     drift: ArrayLike, variance: ArrayLike, distance: ArrayLike, horizon: ArrayLike
 ) -> tuple[Floats, Floats]:
-    """Return ``w`` and ``z``, the two numbers on which the risk depends.
+    """Return ``w`` and ``z``, the two numbers on which the risk depends (Hakoyama 2025).
+
+    They are ``(distance + drift * horizon) / sqrt(variance * horizon)``, and the same with a minus.
 
     >>> [float(value) for value in wz(drift=0.01, variance=0.01, distance=3.0, horizon=100)]
     [4.0, 2.0]
     """
     shape, flat = _checks.flatten_together(**checked_parameters(drift, variance, distance, horizon))
-    lead, push = standard_units(*flat)
-    return (lead + push).reshape(shape)[()], (lead - push).reshape(shape)[()]
+    scaled_distance, scaled_drift = standard_units(*flat)
+    return (scaled_distance + scaled_drift).reshape(shape)[()], (
+        scaled_distance - scaled_drift
+    ).reshape(shape)[()]
 
 
 def log_tails(w: ArrayLike, z: ArrayLike) -> tuple[Floats, Floats]:
@@ -81,7 +90,9 @@ def wz_correlation(
 ) -> Floats:
     """Return the correlation between the estimates of ``w`` and ``z`` over repeated studies.
 
-    It is zero on a hyperbola, ``w * z = k``; here k is 47.82:
+    It is ``(w z - k) / sqrt((w**2 + k) (z**2 + k))``, where ``k = (horizon / span) A / (A - B**2)``
+    and B and A are the mean and the mean square of the true standard deviation over the estimated
+    one. So it is zero on the hyperbola ``w z = k`` (Hakoyama 2025). Here k is 47.82:
 
     >>> abs(float(wz_correlation(47.82, 1, horizon=25, increments=63, span=63))) < 1e-4
     True
@@ -91,9 +102,8 @@ def wz_correlation(
     q = increments
     mean_square = q / (q - 3)  # of the true standard deviation over the estimated one
     mean = np.sqrt(q / 2) * np.exp(special.gammaln((q - 2) / 2) - special.gammaln((q - 1) / 2))
-    reach = _checks.number("horizon", horizon, "positive") / _checks.number(
-        "span", span, "positive"
-    )
-    k = reach * mean_square / (mean_square - mean**2)
-    ws, zs = _checks.numbers("w", w), _checks.numbers("z", z)
+    horizon = _checks.number("horizon", horizon, "positive")
+    k = horizon / _checks.number("span", span, "positive") * mean_square / (mean_square - mean**2)
+    ws = _checks.numbers("w", w)
+    zs = _checks.numbers("z", z)
     return (ws * zs - k) / np.sqrt((ws**2 + k) * (zs**2 + k))

@@ -54,7 +54,8 @@ def log_distance(
         return -math.log1p(-_checks.fraction("decline", decline))
     threshold = _checks.number("threshold", threshold, "positive")
     if abundance is not None:
-        size, what = _checks.number("abundance", abundance, "positive"), "today's abundance"
+        size = _checks.number("abundance", abundance, "positive")
+        what = "today's abundance"
     if threshold >= size:
         raise InputError(
             f"The threshold ({_wording.exact(threshold)}) is at or above {what} "

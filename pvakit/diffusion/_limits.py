@@ -17,24 +17,33 @@ _VALUES_PER_TASK = 65_536
 
 
 def _bootstrap_logits(
-    lead: Floats, push: Floats, reach: Floats, df: Floats, tail: float, replicates: int, seed: Seed
+    scaled_distance: Floats,
+    scaled_drift: Floats,
+    drift_error: Floats,
+    df: Floats,
+    tail: float,
+    replicates: int,
+    seed: Seed,
 ) -> Floats:
     random = _checks.generator(seed)
-    out = np.empty((2, len(lead)))
-    for rows in _parallel.slices(len(lead), max(1, _VALUES_PER_TASK // replicates)):
-        shape, row_df = (len(lead[rows]), replicates), df[rows, None]
+    out = np.empty((2, len(scaled_distance)))
+    for rows in _parallel.slices(len(scaled_distance), max(1, _VALUES_PER_TASK // replicates)):
+        shape = (len(scaled_distance[rows]), replicates)
+        row_df = df[rows, None]
         scales = np.sqrt(random.chisquare(row_df, shape) / (row_df + 1))
         normals = random.standard_normal(shape)
-        logits = resampled_logits(lead[rows], push[rows], reach[rows], normals, scales)
+        logits = resampled_logits(
+            scaled_distance[rows], scaled_drift[rows], drift_error[rows], normals, scales
+        )
         out[:, rows] = np.quantile(logits, [tail, 1 - tail], axis=1)
     return out
 
 
 def limit_logits(
     method: str,
-    lead: Floats,
-    push: Floats,
-    reach: Floats,
+    scaled_distance: Floats,
+    scaled_drift: Floats,
+    drift_error: Floats,
     df: Floats,
     level: float,
     replicates: int = BOOTSTRAP_REPLICATES,
@@ -44,22 +53,32 @@ def limit_logits(
     tail = (1 - level) / 2
     if method == "bootstrap":
         replicates = _checks.interval_replicates(replicates, level)
-        return _bootstrap_logits(lead, push, reach, df, tail, replicates, seed)
-    out = np.empty((2, len(lead)))
+        return _bootstrap_logits(
+            scaled_distance, scaled_drift, drift_error, df, tail, replicates, seed
+        )
+    out = np.empty((2, len(scaled_distance)))
     if method == "pivot":
         for value in np.unique(df):
             same = np.flatnonzero(df == value)
 
             def solve(part: slice, same: np.ndarray = same, value: float = float(value)) -> None:
                 i = same[part]
-                out[:, i] = pivot_logits(lead[i], push[i], reach[i], value, tail, scales_for(value))
+                out[:, i] = pivot_logits(
+                    scaled_distance[i],
+                    scaled_drift[i],
+                    drift_error[i],
+                    value,
+                    tail,
+                    scales_for(value),
+                )
 
             _parallel.map_in_order(solve, _parallel.slices(len(same), 32))
         return out
-    score, table = -float(special.ndtri(tail)), table_for(df, tail) if method == "wz" else None
+    score = -float(special.ndtri(tail))
+    table = table_for(df, tail) if method == "wz" else None
 
     def fill(rows: slice) -> None:
-        fits = lead[rows], push[rows], reach[rows]
+        fits = scaled_distance[rows], scaled_drift[rows], drift_error[rows]
         if table is not None:
             out[:, rows] = wz_logits(*fits, df[rows], tail, table)
         elif method == "delta":
@@ -67,7 +86,7 @@ def limit_logits(
         else:
             out[:, rows] = tmu_logits(*fits, score)
 
-    _parallel.map_in_order(fill, _parallel.slices(len(lead), _VALUES_PER_TASK))
+    _parallel.map_in_order(fill, _parallel.slices(len(scaled_distance), _VALUES_PER_TASK))
     return out
 
 
@@ -85,12 +104,24 @@ def _log_limits(
         increments=_checks.whole_numbers("increments", increments, minimum=2),
         span=_checks.numbers("span", span, "positive"),
     )
-    level, random = _checks.fraction("level", level), _checks.generator(seed)
+    level = _checks.fraction("level", level)
+    random = _checks.generator(seed)
     out = np.empty((2, len(drift)))
     for rows in _parallel.slices(len(drift), 8 * _VALUES_PER_TASK):  # to keep working arrays small
-        lead, push = standard_units(drift[rows], variance[rows], distance[rows], horizon[rows])
-        reach = np.sqrt(horizon[rows] / spans[rows])
-        logits = limit_logits(method, lead, push, reach, q[rows] - 1, level, replicates, random)
+        scaled_distance, scaled_drift = standard_units(
+            drift[rows], variance[rows], distance[rows], horizon[rows]
+        )
+        drift_error = np.sqrt(horizon[rows] / spans[rows])
+        logits = limit_logits(
+            method,
+            scaled_distance,
+            scaled_drift,
+            drift_error,
+            q[rows] - 1,
+            level,
+            replicates,
+            random,
+        )
         out[:, rows] = special.log_expit(logits)
     log_lower, log_upper = out.reshape(2, *shape)
     return log_lower, log_upper
@@ -109,8 +140,10 @@ def wz_limits(
     """Return the natural logarithms of Hakoyama's w-z limits for the risk.
 
     ``drift`` and ``variance`` are maximum-likelihood estimates. All arguments but ``level`` may be
-    arrays. Close to the threshold, where the usual two corners of the w-z rectangle would give too
-    narrow or a reversed interval, the other two are used.
+    arrays. With q increments, ``w * sqrt(span / horizon * (q - 1) / q)`` is noncentral t with q - 1
+    degrees of freedom, which gives exact limits for w, and likewise for z. The interval runs from
+    ``G(w_upper, z_lower)`` to ``G(w_lower, z_upper)`` (Hakoyama 2025). Close to the threshold,
+    where those two corners would give too narrow or a reversed interval, the other two are used.
 
     Examples
     --------
@@ -133,6 +166,8 @@ def pivot_limits(
 ) -> tuple[Floats, Floats]:
     """Like :func:`wz_limits`, from a generalised pivotal quantity. No random numbers are used.
 
+    The limits are quantiles of the risk over ``variance* = q variance / chi-square(q - 1)`` and
+    ``drift* = drift + Z sqrt(variance* / span)``, where Z is standard normal.
     It is slower than w-z, and keeps closer to the nominal level where w-z is at its worst.
     """
     return _log_limits("pivot", (drift, variance, distance, horizon), increments, span, level)
@@ -148,7 +183,11 @@ def delta_limits(
     span: ArrayLike,
     level: float = 0.95,
 ) -> tuple[Floats, Floats]:
-    """Like :func:`wz_limits`, from normal limits for the logit of the risk. For comparison only."""
+    """Like :func:`wz_limits`, from normal limits for the logit of the risk. For comparison only.
+
+    The drift's estimate has variance ``variance / span``, and the variance's has
+    ``2 (q - 1) variance**2 / q**2``, with q increments.
+    """
     return _log_limits("delta", (drift, variance, distance, horizon), increments, span, level)
 
 
@@ -164,7 +203,9 @@ def tmu_limits(
 ) -> tuple[Floats, Floats]:
     """Like :func:`wz_limits`, but taking the variance as known. For comparison only.
 
-    This is the "theoretical minimum uncertainty": narrower than the data justify.
+    This is the "theoretical minimum uncertainty" of Ellner and Holmes (2008), as Hakoyama (2025)
+    cites it: the risk at ``drift +/- z sqrt(variance / span)``. It is narrower than the data
+    justify.
     """
     return _log_limits("tmu", (drift, variance, distance, horizon), increments, span, level)
 

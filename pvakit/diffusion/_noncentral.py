@@ -21,8 +21,10 @@ from .._parallel import kernel
 from ._tails import guarded_newton, normal_cdf, normal_density
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(56)
-_NORMAL_REACH = 9.0
-_TABLE_REACH, _PANELS, _TERMS = 20.0, 80, 12  # out to |t| = 2e8
+_NORMAL_RANGE = 9.0
+_TABLE_RANGE = 20.0  # out to |t| = 2e8
+_PANELS = 80
+_TERMS = 12
 _TABLE_PAYS_FROM = 400  # statistics
 _NO_TABLE = np.empty((0, _TERMS))
 
@@ -48,18 +50,20 @@ def _integrals(
 @kernel
 def _solve(t: float, df: float, tail: float) -> float:
     """Newton's method on the logarithm of the distribution function, which is concave."""
-    smallest, largest = max(0.0, 1.0 - 7.0 / math.sqrt(df)), 1.0 + 9.0 / math.sqrt(df)
+    smallest = max(0.0, 1.0 - 7.0 / math.sqrt(df))
+    largest = 1.0 + 9.0 / math.sqrt(df)
     total = _integrals(smallest, largest, df, 0.0, 0.0)[0]
-    low = min(t * smallest, t * largest) - _NORMAL_REACH
-    high = max(t * smallest, t * largest) + _NORMAL_REACH
+    low = min(t * smallest, t * largest) - _NORMAL_RANGE
+    high = max(t * smallest, t * largest) + _NORMAL_RANGE
     spread = math.sqrt(1.0 + t * t / (2.0 * df))
     limit = max(low, t - spread * math.sqrt(max(0.0, -2.0 * math.log(tail) - 3.5)))
     for _ in range(200):
-        start, end = smallest, largest
+        start = smallest
+        end = largest
         if t != 0:
-            reach = _NORMAL_REACH / abs(t)
-            start = min(max(limit / t - reach, smallest), largest)
-            end = min(max(limit / t + reach, smallest), largest)
+            half_width = _NORMAL_RANGE / abs(t)
+            start = min(max(limit / t - half_width, smallest), largest)
+            end = min(max(limit / t + half_width, smallest), largest)
         _, below, density = _integrals(start, end, df, t, limit)
         certain = (smallest, start) if t > 0 else (end, largest)
         below += _integrals(certain[0], certain[1], df, 0.0, 0.0)[0]
@@ -75,9 +79,9 @@ def lower_limits(t: float, df: float, tail: float, table: Floats) -> tuple[float
     """The lower limits for t and for -t. The second is minus the upper limit for t."""
     scale = math.sqrt(1.0 + t * t)
     angle = math.copysign(math.log(abs(t) + scale), t)
-    if len(table) == 0 or abs(angle) >= _TABLE_REACH - 1e-6:
+    if len(table) == 0 or abs(angle) >= _TABLE_RANGE - 1e-6:
         return _solve(t, df, tail), _solve(-t, df, tail)
-    position = (angle + _TABLE_REACH) * (_PANELS / (2.0 * _TABLE_REACH))
+    position = (angle + _TABLE_RANGE) * (_PANELS / (2.0 * _TABLE_RANGE))
     panel = int(position)
     x = 2.0 * (position - panel) - 1.0
     here = mirror = 0.0
@@ -92,7 +96,8 @@ def _limits(t: Floats, df: Floats, tail: float, table: Floats) -> Floats:
     out = np.empty((2, len(t)))
     for index in range(len(t)):
         lower, mirrored = lower_limits(t[index], df[index], tail, table)
-        out[0, index], out[1, index] = lower, -mirrored
+        out[0, index] = lower
+        out[1, index] = -mirrored
     return out
 
 
@@ -101,7 +106,7 @@ def _table(df: float, tail: float) -> Floats:
     """Each panel's interpolating polynomial through Chebyshev points, as plain coefficients."""
     points = np.polynomial.chebyshev.chebpts1(_TERMS)
     panels = np.arange(_PANELS // 2)[:, None]
-    angles = (panels + (points + 1) / 2) * (2 * _TABLE_REACH / _PANELS)
+    angles = (panels + (points + 1) / 2) * (2 * _TABLE_RANGE / _PANELS)
     _, flat = _checks.flatten_together(t=np.sinh(angles), df=np.asarray(df))
     lower, upper = _limits(flat[0], flat[1], tail, _NO_TABLE).reshape(2, *angles.shape) / np.cosh(
         angles

@@ -33,18 +33,23 @@ def scales_for(df: float) -> Floats:
 
 
 @kernel
-def _push_for(lead: float, logit: float, push: float) -> float:
-    """The push at which the risk has this logit, from a first guess."""
-    low, high = -math.inf, math.inf
+def _drift_for(scaled_distance: float, logit: float, scaled_drift: float) -> float:
+    """The scaled drift at which the risk has this logit, from a first guess."""
+    low = -math.inf
+    high = math.inf
     for _ in range(200):
-        here = logit_risk(lead, push)
+        here = logit_risk(scaled_distance, scaled_drift)
         log_spread = -abs(here) - 2.0 * math.log1p(math.exp(-abs(here)))  # ln G + ln(1 - G)
-        slope = 2.0 * lead * math.exp(log_returned(lead, push) - log_spread)
-        before = push
-        push, low, high = guarded_newton(push, logit - here, slope, low, high)
-        if abs(push - before) < 1e-4 + 1e-12 * abs(push):
+        slope = (
+            2.0
+            * scaled_distance
+            * math.exp(log_returned(scaled_distance, scaled_drift) - log_spread)
+        )
+        before = scaled_drift
+        scaled_drift, low, high = guarded_newton(scaled_drift, logit - here, slope, low, high)
+        if abs(scaled_drift - before) < 1e-4 + 1e-12 * abs(scaled_drift):
             break
-    return push
+    return scaled_drift
 
 
 @kernel
@@ -57,15 +62,21 @@ def _mean_normal_cdf(start: float, end: float) -> float:
 
 @kernel
 def _tail_area(
-    logit: float, side: float, lead: float, push: float, reach: float, scales: Floats
+    logit: float,
+    side: float,
+    scaled_distance: float,
+    scaled_drift: float,
+    drift_error: float,
+    scales: Floats,
 ) -> float:
     """The pivot's chance of lying below ``logit`` (side 1) or above it (side -1)."""
     area = score = change = 0.0
-    needed = push * scales[0]
+    needed = scaled_drift * scales[0]
     for j in range(len(scales)):
-        needed_before, score_before = needed, score
-        needed = _push_for(lead * scales[j], logit, needed + change)
-        score = side * (push * scales[j] - needed) / reach
+        needed_before = needed
+        score_before = score
+        needed = _drift_for(scaled_distance * scales[j], logit, needed + change)
+        score = side * (scaled_drift * scales[j] - needed) / drift_error
         if j > 0:
             change = needed - needed_before
             area += _MASSES[j - 1] * _mean_normal_cdf(score_before, score)
@@ -73,36 +84,47 @@ def _tail_area(
 
 
 @kernel
-def pivot_areas(logit: float, lead: Floats, push: Floats, reach: float, scales: Floats) -> Floats:
+def pivot_areas(
+    logit: float, scaled_distance: Floats, scaled_drift: Floats, drift_error: float, scales: Floats
+) -> Floats:
     """For each fit, the chance that its pivot lies below ``logit``."""
-    out = np.empty(len(lead))
-    for i in range(len(lead)):
-        out[i] = _tail_area(logit, 1.0, lead[i], push[i], reach, scales)
+    out = np.empty(len(scaled_distance))
+    for i in range(len(scaled_distance)):
+        out[i] = _tail_area(logit, 1.0, scaled_distance[i], scaled_drift[i], drift_error, scales)
     return out
 
 
 @kernel
 def pivot_logits(
-    lead: Floats, push: Floats, reach: Floats, df: float, tail: float, scales: Floats
+    scaled_distance: Floats,
+    scaled_drift: Floats,
+    drift_error: Floats,
+    df: float,
+    tail: float,
+    scales: Floats,
 ) -> Floats:
     """Solve for each limit by the secant method on asinh(logit), from the delta-method limit."""
-    out = np.empty((2, len(lead)))
-    for i in range(len(lead)):
-        centre = logit_risk(lead[i], push[i])
-        spread = delta_error(lead[i], push[i], reach[i], df)
+    out = np.empty((2, len(scaled_distance)))
+    for i in range(len(scaled_distance)):
+        centre = logit_risk(scaled_distance[i], scaled_drift[i])
+        spread = delta_error(scaled_distance[i], scaled_drift[i], drift_error[i], df)
         for row, side in enumerate((1.0, -1.0)):
             x = math.asinh(centre - side * spread)
             slope = 2.0 * math.cosh(x) / spread
-            low, high = -math.inf, math.inf
+            low = -math.inf
+            high = math.inf
             x_before = error_before = 0.0
             for attempt in range(200):
-                area = _tail_area(math.sinh(x), side, lead[i], push[i], reach[i], scales)
+                area = _tail_area(
+                    math.sinh(x), side, scaled_distance[i], scaled_drift[i], drift_error[i], scales
+                )
                 error = side * (math.log(area / tail) if area > 0 else -math.inf)
                 if abs(error) < 1e-5 or high - low < 1e-12:
                     break
                 if attempt > 0:
                     slope = (error - error_before) / (x - x_before)
-                x_before, error_before = x, error
+                x_before = x
+                error_before = error
                 x, low, high = guarded_newton(x, error, slope, low, high)
             out[row, i] = math.sinh(x)
     return out

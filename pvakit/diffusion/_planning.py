@@ -80,20 +80,24 @@ def years_needed(
     >>> years_needed(drift=0.02, variance=0.01, distance=2, horizon=100).years
     142
     """
-    drift, variance = _checks.number("drift", drift), _checks.number("variance", variance)
-    distance, horizon = _checks.number("distance", distance), _checks.number("horizon", horizon)
+    drift = _checks.number("drift", drift)
+    variance = _checks.number("variance", variance)
+    distance = _checks.number("distance", distance)
+    horizon = _checks.number("horizon", horizon)
     bar = special.logit(_checks.fraction("risk_threshold", risk_threshold))
     below = bool(risk_logits(drift, variance, distance, horizon) < bar)
-    assurance, level = _checks.fraction("assurance", assurance), _checks.fraction("level", level)
+    assurance = _checks.fraction("assurance", assurance)
+    level = _checks.fraction("level", level)
     longest = _checks.whole("longest", longest, minimum=2, maximum=100_000)
 
     @cache
     def chance(q: int) -> float:
         chi_square, normal, _, _ = even_draws(q - 1)
         estimates = drift + normal * math.sqrt(variance / q), variance * chi_square / q
-        lead, push = standard_units(*estimates, np.array([distance]), horizon)
-        reach, df = np.full(len(lead), math.sqrt(horizon / q)), np.full(len(lead), q - 1.0)
-        lower, upper = limit_logits("wz", lead, push, reach, df, level)
+        scaled_distance, scaled_drift = standard_units(*estimates, np.array([distance]), horizon)
+        drift_error = np.full(len(scaled_distance), math.sqrt(horizon / q))
+        df = np.full(len(scaled_distance), q - 1.0)
+        lower, upper = limit_logits("wz", scaled_distance, scaled_drift, drift_error, df, level)
         return float(np.mean(upper < bar if below else lower > bar))
 
     lengths = np.unique(np.geomspace(2, longest, 20).round())

@@ -35,6 +35,8 @@ def simulate(
 ) -> Floats:
     """Simulate population sizes, exactly, at any increasing times.
 
+    Across a gap ``tau``, the log size changes by ``Normal(drift * tau, variance * tau)``.
+
     Parameters
     ----------
     start : float
@@ -57,7 +59,8 @@ def simulate(
     moments = _checks.number_list("times", times)
     if (np.diff(moments) <= 0).any():
         raise InputError("times must be a list of increasing numbers, such as range(101).")
-    gaps, replicates = np.diff(moments), _checks.whole("replicates", replicates)
+    gaps = np.diff(moments)
+    replicates = _checks.whole("replicates", replicates)
     means = _checks.number("drift", drift) * gaps
     spreads = np.sqrt(_checks.number("variance", variance, "non-negative") * gaps)
     log_start = math.log(_checks.number("start", start, "positive"))
@@ -85,7 +88,8 @@ def sample_estimates(
 ) -> tuple[Floats, Floats]:
     """Draw the drift and variance that repeated studies would estimate, from their exact laws.
 
-    ``span`` defaults to ``increments``: one count a year.
+    With q increments, they are ``Normal(drift, variance / span)`` and
+    ``variance * chi-square(q - 1) / q``. ``span`` defaults to ``increments``: one count a year.
 
     >>> drifts, variances = sample_estimates(drift=0.1, variance=0.04, increments=20, seed=1)
     >>> round(float(variances.mean()), 3)  # the estimate runs low by one part in 20
@@ -94,7 +98,8 @@ def sample_estimates(
     q = _checks.whole("increments", increments, minimum=2)
     span = _checks.number("span", q if span is None else span, "positive")
     variance = _checks.number("variance", variance, "positive")
-    replicates, random = _checks.whole("replicates", replicates), _checks.generator(seed)
+    replicates = _checks.whole("replicates", replicates)
+    random = _checks.generator(seed)
     drifts = random.normal(_checks.number("drift", drift), math.sqrt(variance / span), replicates)
     return drifts, variance / q * random.chisquare(q - 1, replicates)
 

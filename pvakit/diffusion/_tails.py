@@ -8,9 +8,12 @@ equally well. With the Mills ratio M(u) = Phi(-u) / phi(u),
 The first form is a sum, so it never cancels. The second cancels when z is close to -w; the
 logarithm of the ratio is then found as the integral of its derivative.
 
-Kernels take the model in standard units: ``lead`` is (w + z) / 2, the distance to the threshold,
-and ``push`` is (w - z) / 2, the drift over the horizon, both in standard deviations of the change
-over the horizon. Keeping them apart saves w + z from cancelling near the threshold.
+Kernels take the model in standard deviations of the change over the horizon, sigma sqrt(t):
+
+    scaled_distance = x_d / (sigma sqrt(t)) = (w + z) / 2
+    scaled_drift = mu t / (sigma sqrt(t)) = (w - z) / 2
+
+Keeping these two apart saves w + z from cancelling near the threshold.
 """
 
 import math
@@ -40,7 +43,8 @@ def normal_density(u: float) -> float:
 @kernel
 def _shortfall(u: float) -> float:
     """1 - u M(u) for large u, from the asymptotic series."""
-    inverse_square, total = 1.0 / (u * u), 0.0
+    inverse_square = 1.0 / (u * u)
+    total = 0.0
     for index in range(len(_SERIES)):
         total = total * inverse_square + _SERIES[index]
     return total * inverse_square
@@ -63,57 +67,64 @@ def hazard_excess(u: float) -> float:
 
 
 @kernel
-def log_returned(lead: float, push: float) -> float:
+def log_returned(scaled_distance: float, scaled_drift: float) -> float:
     """ln of G's second term: the paths that touch the threshold and end above it."""
-    w, z = lead + push, lead - push
+    w = scaled_distance + scaled_drift
+    z = scaled_distance - scaled_drift
     if z > 0:
         return math.log(_mills(z)) - 0.5 * w * w - LOG_ROOT_TWO_PI
-    return math.log(normal_cdf(-z)) - 2.0 * lead * push
+    return math.log(normal_cdf(-z)) - 2.0 * scaled_distance * scaled_drift
 
 
 @kernel
-def _log_survival(lead: float, push: float) -> float:
-    w, z = lead + push, lead - push
+def _log_survival(scaled_distance: float, scaled_drift: float) -> float:
+    w = scaled_distance + scaled_drift
+    z = scaled_distance - scaled_drift
     if w < 0:
         mills = _mills(-w)
         log_above = math.log(mills) - 0.5 * w * w - LOG_ROOT_TWO_PI
         log_ratio = math.log(_mills(z) / mills)
     else:
         log_above = math.log(normal_cdf(w))
-        log_ratio = log_returned(lead, push) - log_above
+        log_ratio = log_returned(scaled_distance, scaled_drift) - log_above
     if log_ratio > -0.01:
         log_ratio = 0.0
         for index in range(len(_NODES)):
-            log_ratio -= lead * _WEIGHTS[index] * hazard_excess(lead * _NODES[index] - push)
+            log_ratio -= (
+                scaled_distance
+                * _WEIGHTS[index]
+                * hazard_excess(scaled_distance * _NODES[index] - scaled_drift)
+            )
     return log_above + math.log(-math.expm1(log_ratio))
 
 
 @kernel
-def logit_risk(lead: float, push: float) -> float:
-    if lead <= 0:
+def logit_risk(scaled_distance: float, scaled_drift: float) -> float:
+    if scaled_distance <= 0:
         return math.inf
-    w, z = lead + push, lead - push
+    w = scaled_distance + scaled_drift
+    z = scaled_distance - scaled_drift
     if w > 0:
         if z > 0:
             log_risk = math.log(_mills(w) + _mills(z)) - 0.5 * w * w - LOG_ROOT_TWO_PI
         else:
             both = normal_cdf(-z) + normal_density(z) * _mills(w)
-            log_risk = math.log(both) - 2.0 * lead * push
+            log_risk = math.log(both) - 2.0 * scaled_distance * scaled_drift
         if log_risk < -40:
             return log_risk
         if log_risk < -0.5:
             return log_risk - math.log1p(-math.exp(log_risk))
-    log_survival = _log_survival(lead, push)
+    log_survival = _log_survival(scaled_distance, scaled_drift)
     if log_survival < -40:
         return -log_survival
     return math.log1p(-math.exp(log_survival)) - log_survival
 
 
 @kernel
-def logit_risks(lead: Floats, push: Floats) -> Floats:
-    out = np.empty(len(lead))
-    for index in range(len(lead)):
-        out[index] = logit_risk(lead[index], push[index])
+def logit_risks(scaled_distance: Floats, scaled_drift: Floats) -> Floats:
+    out = np.empty(len(scaled_distance))
+    for index in range(len(scaled_distance)):
+        out[index] = logit_risk(scaled_distance[index], scaled_drift[index])
     return out
 
 

@@ -32,7 +32,8 @@ def lag_one_correlation(residuals: Floats) -> Floats:
 
 def oear_variance(residuals: Floats) -> float:
     """The long-run variance: AR(1) prewhitening, then a Bartlett sum of autocovariances."""
-    u, q = residuals - residuals.mean(), len(residuals)
+    u = residuals - residuals.mean()
+    q = len(residuals)
     earlier = float(u[:-1] @ u[:-1])
     rho = min(max(float(u[1:] @ u[:-1]) / earlier, -0.999), 0.999) if earlier > 0 else 0.0
     white = np.concatenate([u[:1], u[1:] - rho * u[:-1]])
@@ -86,9 +87,12 @@ def _profile(changes: Floats, gaps: Floats, shares: Floats) -> Floats:
         shift = cross / information
         squares -= shift * cross
         misfit = (len(gaps) - 1) * math.log(squares) + log_determinant + math.log(information)
-        out[0, column], out[1, column] = -0.5 * misfit, trend + shift
-        out[2, column], out[3, column] = squares, information
-        out[4, column], out[5, column] = carry * (change - shift * gap), -carry * gap
+        out[0, column] = -0.5 * misfit
+        out[1, column] = trend + shift
+        out[2, column] = squares
+        out[3, column] = information
+        out[4, column] = carry * (change - shift * gap)
+        out[5, column] = -carry * gap
         out[6, column] = noise * (1.0 - carry)
     return out
 

@@ -80,7 +80,8 @@ def _scheme(method: str, options: Sequence[str], block_length: int | None, lags:
 
 def _quantiles(values: Floats, shares: Iterable[float]) -> list[float]:
     """What ``np.quantile`` gives, without an overhead that would be a fifth of a bootstrap."""
-    ordered, found = np.sort(values), []
+    ordered = np.sort(values)
+    found = []
     for share in shares:
         place, rest = divmod(share * (len(values) - 1), 1)
         below, above = ordered[int(place) :][:2]
@@ -152,6 +153,9 @@ def benchmarks(
 ) -> Benchmarks:
     """Set a stock's two benchmarks from its own history, and judge its current abundance.
 
+    The benchmarks are quantiles of the counts, interpolated linearly, and the current abundance is
+    the geometric mean of the last generation (Peacock 2020).
+
     Parameters
     ----------
     quantiles : pair of floats
@@ -175,17 +179,22 @@ def benchmarks(
     >>> result.status
     'green'
     """
-    record, tuning = record_of(series), _scheme(method, METHODS, block_length, lags)
-    pair, level = _checks.quantile_pair(quantiles), _checks.fraction("level", level)
-    replicates, random = _checks.interval_replicates(replicates, level), _checks.generator(seed)
+    record = record_of(series)
+    tuning = _scheme(method, METHODS, block_length, lags)
+    pair = _checks.quantile_pair(quantiles)
+    level = _checks.fraction("level", level)
+    replicates = _checks.interval_replicates(replicates, level)
+    random = _checks.generator(seed)
     given = _USUAL_GENERATION if generation_time is None else generation_time
     generation = _checks.number("generation_time", given, "positive")
     now = _checks.number(
         "assessment_year", series.times[-1] if assessment_year is None else assessment_year
     )
-    counts, tails = record.counts, [(1 - level) / 2, (1 + level) / 2]
+    counts = record.counts
+    tails = [(1 - level) / 2, (1 + level) / 2]
     values = _quantiles(counts, pair)
-    cautions, coefficients = _record_cautions(record, now, generation, values[0]), ()
+    cautions = _record_cautions(record, now, generation, values[0])
+    coefficients = ()
     cautions += gap_cautions(series.observed())
     if generation_time is None:
         cautions.append(f"No generation time was given, so {generation:g} years was assumed.")
@@ -221,7 +230,8 @@ def benchmarks(
         if not item.lower <= item.value <= item.upper
     ]
     current, years = _current(record, generation)
-    red, green = float(np.mean(current <= draws[0])), float(np.mean(current > draws[1]))
+    red = float(np.mean(current <= draws[0]))
+    green = float(np.mean(current > draws[1]))
     amber = float(np.mean((current > draws[0]) & (current <= draws[1])))
     averaged = f"Current abundance is the geometric mean of {_wording.listing(years)}."
     return Benchmarks(
@@ -256,8 +266,10 @@ def resample(
     >>> [len(copy) for copy in resample(datasets.load("klamath_chinook"), method="block", seed=1)]
     [27, 27, 27]
     """
-    record, tuning = record_of(series), _scheme(method, METHODS[1:], block_length, lags)
-    replicates, random = _checks.whole("replicates", replicates), _checks.generator(seed)
+    record = record_of(series)
+    tuning = _scheme(method, METHODS[1:], block_length, lags)
+    replicates = _checks.whole("replicates", replicates)
+    random = _checks.generator(seed)
     if method == "model":
         rows = _bootstraps.model_series(
             record, _bootstraps.yule_walker(record, tuning), replicates, random

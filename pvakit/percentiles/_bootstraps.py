@@ -33,11 +33,14 @@ def block_series(counts: Floats, starts: np.ndarray, length: int) -> Floats:
 @kernel
 def block_quantiles(counts: Floats, starts: np.ndarray, length: int, quantiles: Floats) -> Floats:
     """The quantiles of each replicate, found by tallying ranks and never by sorting."""
-    size, order = len(counts), np.argsort(counts)
-    ordered, ranks = counts[order], np.empty(size, dtype=np.uint32)
+    size = len(counts)
+    order = np.argsort(counts)
+    ordered = counts[order]
+    ranks = np.empty(size, dtype=np.uint32)
     for rank in range(size):
         ranks[order[rank]] = rank
-    tally, out = np.empty(size, dtype=np.int32), np.empty((len(quantiles), len(starts)))
+    tally = np.empty(size, dtype=np.int32)
+    out = np.empty((len(quantiles), len(starts)))
     for replicate in range(len(starts)):
         tally[:] = 0
         for block in range(starts.shape[1]):
@@ -50,7 +53,9 @@ def block_quantiles(counts: Floats, starts: np.ndarray, length: int, quantiles: 
             tally[rank] = running
         for row in range(len(quantiles)):
             position = quantiles[row] * (size - 1)
-            whole, below, above = np.int32(position), np.int32(0), np.int32(0)
+            whole = np.int32(position)
+            below = np.int32(0)
+            above = np.int32(0)
             for rank in range(size):  # counting, unlike searching, has no branch to mispredict
                 below = np.int32(below + (tally[rank] <= whole))
                 above = np.int32(above + (tally[rank] <= np.int32(whole + 1)))
@@ -109,7 +114,8 @@ def _autoregress(coefficients: Floats, paths: Floats) -> None:
 def model_series(
     record: Record, model: Autoregression, replicates: int, random: np.random.Generator
 ) -> Floats:
-    steps, lags = record.slots[-1] + 1, len(model.coefficients)
+    steps = record.slots[-1] + 1
+    lags = len(model.coefficients)
     _checks.array_size(replicates, 3 * (steps + lags))
     picks = random.random((replicates, steps + 1))
     starts = model.stretches[(picks[:, 0] * len(model.stretches)).astype(int)]

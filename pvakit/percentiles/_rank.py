@@ -38,20 +38,22 @@ def _log_likelihoods(
     """By a Kalman filter, run on a constant too so that the mean and the scale drop out."""
     out = np.empty(len(shares))
     for point in range(len(shares)):
-        share = doubt = shares[point]
+        share = signal_variance = shares[point]
         signal = constant = squares = cross = information = log_determinant = 0.0
         for index in range(len(scores)):
-            kept = persistences[point] ** gaps[index]
-            doubt = share + kept * kept * (doubt - share)
-            variance = doubt + 1.0 - share
-            surprise, unit = scores[index] - kept * signal, 1.0 - kept * constant
-            squares += surprise * surprise / variance
-            cross += surprise * unit / variance
+            correlation = persistences[point] ** gaps[index]
+            signal_variance = share + correlation * correlation * (signal_variance - share)
+            variance = signal_variance + 1.0 - share
+            innovation = scores[index] - correlation * signal
+            unit = 1.0 - correlation * constant
+            squares += innovation * innovation / variance
+            cross += innovation * unit / variance
             information += unit * unit / variance
             log_determinant += math.log(variance)
-            gain = doubt / variance
-            signal, constant = kept * signal + gain * surprise, kept * constant + gain * unit
-            doubt *= 1.0 - gain
+            gain = signal_variance / variance
+            signal = correlation * signal + gain * innovation
+            constant = correlation * constant + gain * unit
+            signal_variance *= 1.0 - gain
         squares = max(squares - cross * cross / information, 1e-300)
         misfit = (len(scores) - 1) * math.log(squares) + log_determinant + math.log(information)
         out[point] = -0.5 * misfit
@@ -63,13 +65,18 @@ def _count_below(
     lanes: _random.Lanes, gaps: np.ndarray, persistences: Floats, shares: Floats, cuts: Floats
 ) -> Floats:
     width = len(shares)
-    shocks, noises, signals = np.empty(width), np.empty(width), np.zeros(width)
+    shocks = np.empty(width)
+    noises = np.empty(width)
+    signals = np.zeros(width)
     below = np.zeros((len(cuts), width))
     for index in range(len(gaps)):
         _random.fill_normals(lanes, shocks, noises)
         for lane in range(width):
-            kept = persistences[lane] ** gaps[index] if index else 0.0
-            signals[lane] = kept * signals[lane] + math.sqrt(1.0 - kept * kept) * shocks[lane]
+            correlation = persistences[lane] ** gaps[index] if index else 0.0
+            signals[lane] = (
+                correlation * signals[lane]
+                + math.sqrt(1.0 - correlation * correlation) * shocks[lane]
+            )
             score = (
                 math.sqrt(shares[lane]) * signals[lane]
                 + math.sqrt(1.0 - shares[lane]) * noises[lane]
@@ -101,7 +108,8 @@ def rank_positions(
     log_weights = _log_likelihoods(_normal_scores(record.counts), gaps, _PERSISTENCES, _SHARES)
     weights = _PRIOR * np.exp(log_weights - log_weights.max())
     picked = random.choice(len(weights), replicates, p=weights / weights.sum())
-    below, cuts = np.empty((len(quantiles), replicates)), special.ndtri(quantiles)
+    below = np.empty((len(quantiles), replicates))
+    cuts = special.ndtri(quantiles)
 
     def fill(lanes: _random.Lanes, rows: slice) -> None:
         chosen = picked[rows]

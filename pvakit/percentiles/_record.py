@@ -38,8 +38,10 @@ def _stand_in_for_zero(counts: Floats) -> float:
 
 
 def record_of(series: CountSeries) -> Record:
-    seen, notes = observed_counts(series, 3, "a benchmark"), []
-    years, counts = np.floor(seen.times + 1e-9), seen.counts
+    seen = observed_counts(series, 3, "a benchmark")
+    notes = []
+    years = np.floor(seen.times + 1e-9)
+    counts = seen.counts
     if (np.diff(years) == 0).any() or years[-1] - years[0] > _LONGEST:
         raise InputError(
             "Benchmarks need times in years, with at most one count a year. Sum or choose the "

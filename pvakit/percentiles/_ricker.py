@@ -38,7 +38,8 @@ def simulate_ricker(
     >>> simulate_ricker(autocorrelation=0.9, replicates=3, seed=1).shape
     (3, 50)
     """
-    length, replicates = _checks.whole("length", length), _checks.whole("replicates", replicates)
+    length = _checks.whole("length", length)
+    replicates = _checks.whole("replicates", replicates)
     _checks.array_size(replicates, length)
     growth = _checks.number("productivity", productivity, "positive")
     crowding = _checks.number("density_dependence", density_dependence, "positive")
@@ -46,20 +47,17 @@ def simulate_ricker(
     if not -1 < _checks.number("autocorrelation", autocorrelation) < 1:
         raise InputError(f"autocorrelation must lie between -1 and 1, but it is {autocorrelation}.")
     rate = 0.0 if harvest_rate == 0 else _checks.fraction("harvest_rate", harvest_rate)
-    spread, widest = (
-        _checks.number("harvest_sd", harvest_sd, "non-negative"),
-        np.sqrt(rate * (1 - rate)),
-    )
+    spread = _checks.number("harvest_sd", harvest_sd, "non-negative")
+    widest = np.sqrt(rate * (1 - rate))
     if spread and spread >= widest:
         raise InputError(
             f"A harvest rate that averages {rate:g} cannot have a standard deviation of "
             f"{spread:g}. Make harvest_sd zero or less than {widest:.3g}."
         )
-    random, out = _checks.generator(seed), np.empty((replicates, length))
-    spawners, deviate = (
-        np.full(replicates, 0.2 * growth / crowding),
-        random.normal(0, shock, replicates),
-    )
+    random = _checks.generator(seed)
+    out = np.empty((replicates, length))
+    spawners = np.full(replicates, 0.2 * growth / crowding)
+    deviate = random.normal(0, shock, replicates)
     weight = (widest / spread) ** 2 - 1 if spread else 0
     for year in range(-_checks.whole("burn_in", burn_in, minimum=0), length):
         deviate = autocorrelation * deviate + random.normal(0, shock, replicates)

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from ..diffusion import Diagnostics, RiskCurve
     from ..percentiles import Benchmarks
 
+_USUAL_LABEL = "best estimate"
+
 
 def _axes(ax: Axes | None) -> Axes:
     return subplots()[1] if ax is None else ax
@@ -34,7 +36,8 @@ def counts(
 
     On a log scale, a zero is a triangle on the time axis.
     """
-    ax, seen = _axes(ax), series.observed()
+    ax = _axes(ax)
+    seen = series.observed()
     drawn = np.where((series.counts == 0) & log, np.nan, series.counts)
     ax.plot(series.times[~np.isnan(drawn)], drawn[~np.isnan(drawn)], ":", color=BLUE, linewidth=1)
     ax.plot(series.times, drawn, "o-", color=BLUE, linewidth=1.2, clip_on=False)
@@ -60,21 +63,20 @@ def counts(
         ax.set_ylim(bottom=0)
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    ax.set(
-        xlabel=_wording.time_unit(series.times).capitalize(), ylabel="Count" + " (log scale)" * log
-    )
+    ax.set_xlabel(_wording.time_unit(series.times).capitalize())
+    ax.set_ylabel("Count (log scale)" if log else "Count")
     if ax.get_legend_handles_labels()[0]:
         ax.legend()
     return ax
 
 
 def risk_curve(
-    curve: "RiskCurve", *, label: str = "best estimate", color: str = BLUE, ax: Axes | None = None
+    curve: "RiskCurve", *, label: str = _USUAL_LABEL, color: str = BLUE, ax: Axes | None = None
 ) -> Axes:
     """Draw a risk curve within its band."""
     ax = _axes(ax)
     ax.plot(curve.points, curve.value, color=color, label=label)
-    band = f"{_wording.level(curve.level)} interval" if label == "best estimate" else None
+    band = f"{_wording.level(curve.level)} interval" if label == _USUAL_LABEL else None
     ax.fill_between(
         curve.points, curve.lower, curve.upper, color=color, alpha=0.2, lw=0, label=band
     )
@@ -86,7 +88,8 @@ def risk_curve(
 
 def qq(diagnostics: "Diagnostics", *, ax: Axes | None = None) -> Axes:
     """Draw the changes against normal quantiles, and name the outlying years."""
-    ax, order = _axes(ax), np.argsort(diagnostics.residuals)
+    ax = _axes(ax)
+    order = np.argsort(diagnostics.residuals)
     expected = special.ndtri((np.arange(len(order)) + 0.5) / len(order))
     ax.axline((0, 0), slope=1, color=GREY, linewidth=1)
     ax.plot(expected, diagnostics.residuals[order], "o", color=BLUE)
@@ -104,7 +107,8 @@ def risk_bounds(
     curve: "QuasiExtinction", thresholds: ArrayLike, *, color: str = BLUE, ax: Axes | None = None
 ) -> Axes:
     """Draw bounds on the quasi-extinction curve, with their Monte Carlo limits dotted."""
-    ax, sizes = _axes(ax), _checks.number_list("thresholds", thresholds)
+    ax = _axes(ax)
+    sizes = _checks.number_list("thresholds", thresholds)
     found = curve.at(sizes)
     tint = 0.5 + 0.5 * np.array(to_rgb(color))  # opaque, so that nested bands do not mix
     ax.fill_between(sizes, found.lower, found.upper, color=tint, lw=0, label=curve.form)

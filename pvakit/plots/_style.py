@@ -14,8 +14,13 @@ from matplotlib.rcsetup import cycler
 from .. import _html
 
 # Okabe and Ito's palette.
-BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#666666"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+GREY = "#666666"
 
 STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY]),
@@ -51,7 +56,8 @@ def subplots(
 
 def image_tag(figure: Figure | Axes, form: str, alt: str, hidden: bool = False) -> str:
     whole: Any = figure if isinstance(figure, Figure) else figure.figure
-    file, options = io.BytesIO(), {"pil_kwargs": {"quality": 80}} if form == "webp" else {}
+    file = io.BytesIO()
+    options = {"pil_kwargs": {"quality": 80}} if form == "webp" else {}
     whole.savefig(file, format=form, dpi=125, facecolor="white", **options)
     data = base64.b64encode(file.getvalue()).decode()
     style = "max-width:100%;height:auto" + ";display:none" * hidden

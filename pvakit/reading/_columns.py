@@ -154,7 +154,8 @@ def name_columns(table: Table, time: int | None, counts: list[int], options: Opt
     """The columns that name the populations. With none, there is one population."""
     if options.population:
         return [table.find(name, "population") for name in options.population]
-    rows, taken = len(table.body), {time, *counts, *_row_names(table)}
+    rows = len(table.body)
+    taken = {time, *counts, *_row_names(table)}
     distinct: dict[int, set[Cell]] = {
         c: set(table.column(c)) for c in range(table.width) if c not in taken
     }

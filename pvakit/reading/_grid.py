@@ -77,4 +77,4 @@ class Grid:
 
     def row_numbers(self, rows: Iterable[int]) -> str:
         numbers = [self.numbers[row] for row in rows]
-        return f"row{'s' * (len(numbers) > 1)} {_wording.listing(numbers)}"
+        return f"{'row' if len(numbers) == 1 else 'rows'} {_wording.listing(numbers)}"

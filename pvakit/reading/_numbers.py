@@ -64,7 +64,8 @@ class _Evidence(NamedTuple):
 def _evidence(cells: Iterable[Cell]) -> _Evidence:
     found = _Evidence({}, [], [])
     for cell in cells:
-        point, comma = number_in(cell, "."), number_in(cell, ",")
+        point = number_in(cell, ".")
+        comma = number_in(cell, ",")
         if point is not None and comma is not None:
             if point == comma:
                 found.whole.append(point)
@@ -148,12 +149,13 @@ class Counts:
         spellings = [repr(text) if text else "an empty cell" for text in sorted(self._missing)]
         changes = [f"{text!r} by {self.options.replace[text]:g}" for text in sorted(self._replaced)]
         marked = [repr(text) for text in sorted(self._marked)]
-        return [
-            f"{lead} {_wording.listing(items)}."
-            for lead, items in [
-                ("Taken as missing, not as zero:", spellings),
-                ("Replaced as requested:", changes),
-                ("Footnote marks were dropped from", marked),
-            ]
-            if items
-        ] + ["The decimal mark is a comma."] * (self.decimal == ",")
+        notes = []
+        if spellings:
+            notes.append(f"Taken as missing, not as zero: {_wording.listing(spellings)}.")
+        if changes:
+            notes.append(f"Replaced as requested: {_wording.listing(changes)}.")
+        if marked:
+            notes.append(f"Footnote marks were dropped from {_wording.listing(marked)}.")
+        if self.decimal == ",":
+            notes.append("The decimal mark is a comma.")
+        return notes

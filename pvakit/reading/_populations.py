@@ -50,7 +50,8 @@ def _row_labels(table: Table, columns: list[int]) -> list[str]:
 
 def _check_no_overflow(table: Table) -> None:
     """A number beyond the last heading means a slipped row, as 1,234 makes in a CSV file."""
-    grid, width = table.grid, table.width
+    grid = table.grid
+    width = table.width
     for row in table.body:
         for column in range(width, len(grid.rows[row])):
             if is_number(grid.rows[row][column]):
@@ -77,7 +78,9 @@ def _check_headings(table: Table) -> None:
 
 
 def _entries(table: Table, options: Options) -> _Entries:
-    grid, time, wide = table.grid, None, False
+    grid = table.grid
+    time = None
+    wide = False
     if table.year_columns:
         counts = table.year_columns
         _check_headings(table)
@@ -99,7 +102,8 @@ def _entries(table: Table, options: Options) -> _Entries:
         how = f"Times come from column {table.label(time)}, and {source}"
     _check_no_overflow(table)
     naming = [] if wide and not options.population else name_columns(table, time, counts, options)
-    labels, size = _row_labels(table, naming), len(table.body)
+    labels = _row_labels(table, naming)
+    size = len(table.body)
     if wide:
         titles = [table.title(column) or f"column {column + 1}" for column in counts]
         labels = [f"{label} / {title}" if naming else title for title in titles for label in labels]
@@ -135,10 +139,8 @@ def _problem(grid: Grid, entries: _Entries, own: np.ndarray, times: Floats, coun
             "others: a year (1990), a season (1990-91) or a date with a four-digit year."
         )
     if len(bad := own[(counts < 0) | np.isinf(counts)]):
-        cell, text = (
-            grid.place(entries.rows[bad[0]], entries.columns[bad[0]]),
-            text_of(entries.counts[bad[0]])[:60],
-        )
+        cell = grid.place(entries.rows[bad[0]], entries.columns[bad[0]])
+        text = text_of(entries.counts[bad[0]])[:60]
         fault = (
             "is negative or infinite"
             if is_number(text) and text[0] in "-−"
@@ -163,7 +165,8 @@ def _problem(grid: Grid, entries: _Entries, own: np.ndarray, times: Floats, coun
 
 def populations_in(grid: Grid, options: Options) -> dict[str, CountSeries | InputError]:
     table = find_table(grid, options)
-    entries, reader = _entries(table, options), Counts(options)
+    entries = _entries(table, options)
+    reader = Counts(options)
     distinct = dict.fromkeys(entries.counts)
     open_cells = [cell for cell in distinct if not reader.settled_by_user(cell)]
     reader.decimal = decimal_mark(grid, table.body, open_cells, options)
@@ -178,7 +181,8 @@ def populations_in(grid: Grid, options: Options) -> dict[str, CountSeries | Inpu
     known, time_notes = read_times(
         dict.fromkeys(entries.times), title, reader.decimal, options.date_order, place
     )
-    times, notes = _look_up(entries.times, known), (*grid.notes, *time_notes, *reader.notes())
+    times = _look_up(entries.times, known)
+    notes = (*grid.notes, *time_notes, *reader.notes())
 
     codes = {name: code for code, name in enumerate(dict.fromkeys(entries.names))}
     if options.only is not None and options.only not in codes:

@@ -64,7 +64,8 @@ class Table:
 
     def find(self, wanted: Column, role: str) -> int:
         """The column that the user named or numbered."""
-        titles, name = list(map(self.title, range(self.width))), str(wanted).strip()
+        titles = list(map(self.title, range(self.width)))
+        name = str(wanted).strip()
         found = [i for i, title in enumerate(titles) if title == name]
         found = found or [
             i for i, title in enumerate(titles) if title.casefold() == name.casefold()
@@ -95,13 +96,15 @@ class Table:
 
     def drop_remarks(self, time: int | None) -> None:
         """Leave out comments, footnotes, totals and repeated headers. The rest must be data."""
-        rows, dropped = self.grid.rows, []
+        rows = self.grid.rows
+        dropped = []
         while self.body and _FOOTNOTE.match(text_of(rows[self.body[-1]][0])):
             dropped.append(self.body.pop())  # even if a year in it fell in the column of times
         if time is None:  # each row is a population, even one with a name and no count
             dropped += [row for row in self.body if rows[row] == self.header or len(rows[row]) == 1]
         else:
-            cells, at_foot = self.column(time), True
+            cells = self.column(time)
+            at_foot = True
             readable = set(filter(is_value, set(cells)))
             others = [column for column in range(self.width) if column != time]
             for row, cell in zip(self.body[::-1], cells[::-1], strict=True):
@@ -138,7 +141,8 @@ def _year_columns(grid: Grid, row: int, forced: bool) -> list[int]:
 
 def _is_header(grid: Grid, row: int, options: Options) -> bool:
     """Whether the row names the time column, and times follow beneath it."""
-    cells, wanted = grid.rows[row], str(options.time).casefold()
+    cells = grid.rows[row]
+    wanted = str(options.time).casefold()
     below = range(row + 1, min(row + 3, len(grid.rows)))
 
     def names(cell: Cell) -> bool:
@@ -152,12 +156,12 @@ def _is_header(grid: Grid, row: int, options: Options) -> bool:
     if any(map(is_value, cells)) and any(is_plain_header(grid.rows[r]) for r in below):
         return False  # a title such as "Year:, 2024"
     columns = [column for column, cell in enumerate(cells) if names(cell)]
-    after_row_names = [column + 1 for column in columns]
-    return any(
-        is_value(grid.cell(r, column))
-        for r in below
-        for column in columns + after_row_names * (len(grid.rows[r]) == len(cells) + 1)
-    )
+    for r in below:
+        has_row_name = len(grid.rows[r]) == len(cells) + 1
+        shifted = [column + 1 for column in columns] if has_row_name else []
+        if any(is_value(grid.cell(r, column)) for column in columns + shifted):
+            return True
+    return False
 
 
 def _holds_data(cells: Row) -> bool:
@@ -186,7 +190,8 @@ def find_table(grid: Grid, options: Options) -> Table:
     for row in candidates:
         years = _year_columns(grid, row, across) if across or not options.layout else []
         if years or (not across and _is_header(grid, row, options)):
-            header, start = grid.rows[row], row + 1
+            header = grid.rows[row]
+            start = row + 1
             break
     else:
         start = next((row for row in candidates if _holds_data(grid.rows[row])), -1)

@@ -71,7 +71,8 @@ def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
 def _rows(text: str, delimiter: str, strict: bool) -> Iterator[list[Cell]]:
     lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8")
     lines = (line.strip(" \t") if delimiter == " " else line for line in lines)
-    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = 0
     try:
         for row in reader:
             # A quotation mark left open would swallow the rows after it without a word.
@@ -124,7 +125,8 @@ def read_text(content: bytes | str, options: Options) -> Grid:
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS or text.count(delimiter) > MAX_CELLS:
         raise too_large(f"the limits are {MAX_ROWS:,} rows and {MAX_CELLS:,} cells")
     separator = _DELIMITERS.get(delimiter, repr(delimiter))
-    note = f"The input was read as text separated by {separator}{encoding and ', in '}{encoding}."
+    note = f"The input was read as text separated by {separator}"
+    note += f", in {encoding}." if encoding else "."
     grid = Grid(notes=[note], delimiter=delimiter)
     grid.extend(_rows(text, delimiter, strict=True))
     return grid

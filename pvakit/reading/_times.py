@@ -45,7 +45,9 @@ def _date(cell: Cell, order: str) -> _Date | None:
     elif found := _YEAR_LAST.fullmatch(text):
         day, month, year = found.groups() if order == "dmy" else found.group(2, 1, 3)
     elif (found := _MONTH_NAMED.fullmatch(text)) and found[2][:3] in _MONTHS:
-        day, month, year = found[1] or found[3], _MONTHS.index(found[2][:3]) + 1, found[4]
+        day = found[1] or found[3]
+        month = _MONTHS.index(found[2][:3]) + 1
+        year = found[4]
     else:
         return None
     try:
@@ -165,5 +167,9 @@ def read_times(
     years = {cell: value for cell, value in numbers.items() if _YEARS[0] <= value <= _YEARS[1]}
     if dates or seasons or (len(years) > 0.75 * len(numbers)):
         numbers = years  # the rest are slips, such as 19999 among years
-    notes = ["Each season was given the year in which it starts."] * bool(seasons)
-    return numbers | seasons | dates, notes + ["Dates were converted to years."] * bool(dates)
+    notes = []
+    if seasons:
+        notes.append("Each season was given the year in which it starts.")
+    if dates:
+        notes.append("Dates were converted to years.")
+    return numbers | seasons | dates, notes

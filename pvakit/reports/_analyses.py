@@ -9,7 +9,8 @@ from ..estimate import Estimate, Risk
 from ..series import CountSeries
 from ._settings import Settings
 
-_USUAL_HORIZON, _USUAL_THRESHOLD = 100.0, 1.0
+_USUAL_HORIZON = 100.0
+_USUAL_THRESHOLD = 1.0
 _RISK_FIELDS = ("risk", "risk_lower", "risk_upper", "log_risk", "log_risk_lower", "log_risk_upper")
 
 
@@ -38,7 +39,8 @@ class Analysis:
     HEADLINE: ClassVar[str]
 
     def __init__(self, series: CountSeries, settings: Settings) -> None:
-        self.settings, self.series = settings, series.between(settings.start, settings.end)
+        self.settings = settings
+        self.series = series.between(settings.start, settings.end)
         self.horizon = settings.horizon or _USUAL_HORIZON
         self.notes: list[str] = []
         self.cautions: list[str] = []

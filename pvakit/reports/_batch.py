@@ -41,7 +41,8 @@ def _jobs(
         or not all(isinstance(s, CountSeries | InputError) for s in named.values())
     ):
         raise InputError("Give a CountSeries, or a dictionary of them as read_populations returns.")
-    common, overrides = Settings._from(settings), overrides or {}
+    common = Settings._from(settings)
+    overrides = overrides or {}
     if unknown := [repr(name) for name in overrides if name not in named]:
         raise InputError(
             f"There are parameters for {_wording.listing(unknown)}, but no such population. Check "
@@ -84,10 +85,12 @@ def _records(jobs: list[_Job]) -> list[dict[str, Any]]:
 
 
 def _assessed(jobs: list[_Job], executor: Executor | None) -> Iterator[list[dict[str, Any]]]:
-    done, workers = 0, _parallel.thread_count()
+    done = 0
+    workers = _parallel.thread_count()
     if executor is None:
         yield _records(jobs[:1])  # not timed, because it loads the kernels
-        done, start = 1, time.monotonic()
+        done = 1
+        start = time.monotonic()
         while done < len(jobs):
             spent = time.monotonic() - start
             if (
@@ -135,7 +138,8 @@ def assess(
     >>> round(record["risk"], 4), record["error"]
     (0.0969, None)
     """
-    jobs, records = _jobs(populations, overrides, settings), []
+    jobs = _jobs(populations, overrides, settings)
+    records = []
     with _parallel.progress_bar(len(jobs), "populations", len(jobs) > 1 and progress) as bar:
         for part in _assessed(jobs, executor):
             records += part
@@ -183,7 +187,8 @@ def write_reports(
     A report whose counts and parameters are unchanged is kept, so an interrupted run resumes. The
     options and the records returned are those of :func:`assess`, with each ``report`` folder added.
     """
-    jobs, root = _jobs(populations, overrides, settings), Path(output)
+    jobs = _jobs(populations, overrides, settings)
+    root = Path(output)
     save(root, {})  # fail now, not after the first report, if the folder cannot be made
     records: dict[str, dict[str, Any]] = {}
 

@@ -63,7 +63,8 @@ def _as_table(records: Records) -> str:
             row.get(title, "").ljust(width) for title, width in widths.items()
         ).rstrip()
 
-    lines, remarks = [line({title: title for title in titles})], defaultdict(list)
+    lines = [line({title: title for title in titles})]
+    remarks = defaultdict(list)
     for index, (name, record) in enumerate(zip(names, records, strict=True)):
         failure = f"{name:{widths['population']}}  No result. {record['error']}"
         lines.append(line(worked[index]) if index in worked else printable(failure))

@@ -71,7 +71,8 @@ def _figures(record: Mapping[str, Any]) -> dict[str, str]:
 def index_page(records: Sequence[Mapping[str, Any]]) -> str:
     rows = []
     for record in records:
-        name, cautions = _html.text(record["population"]), len(record["cautions"])
+        name = _html.text(record["population"])
+        cautions = len(record["cautions"])
         if record["report"]:
             name = f'<a href="{html.escape(quote(record["report"]))}/report.html">{name}</a>'
         last = (_cell() if record["error"] else _cell(cautions, cautions)) + _cell(

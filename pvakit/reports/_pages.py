@@ -32,7 +32,9 @@ def _period(analysis: Diffusion | Canonical) -> str:
 
 
 def _risk_answer(event: str, risk: Risk) -> str:
-    low, high, level = percent(risk.lower), percent(risk.upper), _wording.level(risk.level)
+    low = percent(risk.lower)
+    high = percent(risk.upper)
+    level = _wording.level(risk.level)
     doubt = (
         f"Both ends of the {level} confidence interval are {low} too."
         if low == high
@@ -58,7 +60,8 @@ def _counts_picture(axes: Any, analysis: Analysis, caption: str) -> str:
 
 
 def _curves(analysis: Diffusion, threshold: float) -> str:
-    fit, size = analysis.fit, analysis.target.get("abundance", analysis.fit.current)
+    fit = analysis.fit
+    size = analysis.target.get("abundance", analysis.fit.current)
     horizons = np.linspace(0, analysis.horizon, 61)[1:]
     by_time = fit.risk_over_horizon(horizons=horizons, **analysis.target, **analysis.interval)
     by_size = fit.risk_over_threshold(
@@ -130,14 +133,14 @@ def _checks(analysis: Analysis) -> tuple[str, list[str] | None]:
 
 
 def _diffusion(analysis: Diffusion) -> Page:
-    fit, target = analysis.fit, analysis.target
+    fit = analysis.fit
+    target = analysis.target
     if "decline" in target:
-        threshold, fall = (
-            fit.current * (1 - target["decline"]),
-            f"by {_wording.level(target['decline'])}",
-        )
+        threshold = fit.current * (1 - target["decline"])
+        fall = f"by {_wording.level(target['decline'])}"
     else:
-        threshold, fall = target["threshold"], f"to {_wording.exact(target['threshold'])}"
+        threshold = target["threshold"]
+        fall = f"to {_wording.exact(target['threshold'])}"
     if "abundance" in target:
         fall = f"from {_wording.exact(target['abundance'])} {fall}"
     in_counts = threshold * fit.current / target.get("abundance", fit.current)
@@ -204,7 +207,8 @@ _CATEGORY_WORDS = {
 
 
 def _canonical(analysis: Canonical) -> Page:
-    limits, time = analysis.limits, analysis.limits.log_mean_extinction_time
+    limits = analysis.limits
+    time = analysis.limits.log_mean_extinction_time
     ends = [_wording.from_log(end, 2) for end in (time.value, time.lower, time.upper)]
     lower = "no lower limit" if time.lower == -np.inf else f"a lower limit of {ends[1]}"
     upper = "no upper limit" if time.upper == np.inf else f"an upper limit of {ends[2]}"

@@ -66,7 +66,8 @@ class Report:
         from ..plots._style import STYLE
         from ._pages import PAGES
 
-        self._series, self._settings = series, Settings._from(settings)
+        self._series = series
+        self._settings = Settings._from(settings)
         self._analysis = analyse(series, self._settings)
         with mpl.rc_context(STYLE):
             self._page = PAGES[self._settings.model](self._analysis)
@@ -96,7 +97,8 @@ class Report:
         rows = [
             (_wording.exact(t), "missing" if math.isnan(n) else _wording.exact(n)) for t, n in pairs
         ]
-        notes, table = _html.bullets(self._analysis.notes), _html.table(["time", "count"], rows)
+        notes = _html.bullets(self._analysis.notes)
+        table = _html.table(["time", "count"], rows)
         return _Section(
             f"<h2>The counts</h2>{self._page.counts}"
             + (notes and f"<h3>How they were read and treated</h3>{notes}")
@@ -116,7 +118,8 @@ class Report:
 
     def provenance(self) -> object:
         """What it takes to repeat the report."""
-        results, source = self.results(), self._series.source
+        results = self.results()
+        source = self._series.source
         parameters = results["parameters"] | (
             {"quantiles": ",".join(map(str, self._settings.quantiles))}
             if self._settings.quantiles

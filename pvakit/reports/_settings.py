@@ -87,7 +87,8 @@ class Settings:
     @classmethod
     def _from(cls, *layers: Mapping[str, Any]) -> Self:
         """Later layers override earlier ones, and so does their way of stating the threshold."""
-        known, merged = [item.name for item in fields(cls)], dict[str, Any]()
+        known = [item.name for item in fields(cls)]
+        merged = dict[str, Any]()
         for layer in layers:
             given = {
                 _checks.choice("A parameter", k, known): v

@@ -41,7 +41,8 @@ def browser():
 @pytest.fixture
 def page(browser):
     """A page on which any outside request, missing file, script error or dialog fails the test."""
-    page, problems = browser.new_page(viewport={"width": 1300, "height": 900}), []
+    page = browser.new_page(viewport={"width": 1300, "height": 900})
+    problems = []
 
     def refuse(route):
         problems.append(route.request.url)
@@ -61,7 +62,8 @@ def page(browser):
 
 @pytest.mark.parametrize("name", build.pages())
 def test_page(page, name):
-    file, source = build.HTML / f"{name}.html", build.source_of(name)
+    file = build.HTML / f"{name}.html"
+    source = build.source_of(name)
     assert file.stat().st_size < 5_000_000
     page.goto(file.as_uri())
 

@@ -88,7 +88,8 @@ def test_the_rank_interval_meets_its_targets():
         .set_index(["method", "autocorrelation", "quantile"])
         .sort_index()
     )
-    rank, model = table.loc["rank"], table.loc["model"]
+    rank = table.loc["rank"]
+    model = table.loc["model"]
     assert rank["coverage"].loc[:0.6].min() >= 0.92
     assert rank["coverage"].loc[0.9].min() >= 0.8
     assert (rank["mean_width"] / model["mean_width"]).loc[:0.6].max() <= 1.3

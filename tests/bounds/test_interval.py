@@ -61,7 +61,8 @@ def test_minimum_and_width_enclose(left, right):
 
 
 def test_results_are_tight_too():
-    x, y = Interval(-1, 2), Interval(4, 5)
+    x = Interval(-1, 2)
+    y = Interval(4, 5)
     for result, ends in [
         (x + y, (3, 7)), (x - y, (-6, -2)), (x * y, (-5, 10)), (x / y, (-0.25, 0.5)),
         (x**2, (0, 4)), (bounds.log(bounds.exp(y)), (4, 5)), (bounds.minimum(x, y, 1), (-1, 1)),

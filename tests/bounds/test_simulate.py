@@ -65,7 +65,8 @@ def test_points_give_the_ordinary_curve(form, mean, sd, seed):
     minima = 100 * np.exp((mean + sd * bounds.deviates(**size)).cumsum(axis=1).min(axis=1))
     curve = bounds.quasi_extinction(initial=100, mean_growth=mean, growth_sd=sd, form=form, **size)
     thresholds = np.geomspace(1, 150, 30)
-    expected, found = (minima[:, None] <= thresholds).mean(axis=0), curve.at(thresholds)
+    expected = (minima[:, None] <= thresholds).mean(axis=0)
+    found = curve.at(thresholds)
     np.testing.assert_array_equal([found.lower, found.upper], [expected, expected])
     assert curve.expected_minimum.upper == pytest.approx(minima.mean())
 

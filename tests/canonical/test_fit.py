@@ -42,7 +42,9 @@ def test_gaps_match_a_dense_likelihood(known):
         )
 
     best = optimize.minimize(misfit, [-1, 7], method="Nelder-Mead", tol=1e-10).x
-    r, alpha, mean = known or np.exp(best[0]), np.exp(best[1]), counts.mean()
+    r = known or np.exp(best[0])
+    alpha = np.exp(best[1])
+    mean = counts.mean()
     model = canonical.fit(CountSeries(kept, counts), growth_rate=known, generation_time=2).model
     assert parameters(model) == pytest.approx(
         [r, mean, np.sqrt(2 * r * alpha - mean) / mean], rel=1e-5

@@ -70,10 +70,8 @@ def test_regression_formula():
 @pytest.mark.parametrize("harvest", HARVESTS, ids=repr)
 def test_simulated_times_match_the_integral(harvest):
     model = Model(0.1, 30, math.sqrt(0.1), harvest)
-    result, exact = (
-        model.extinction_times(replicates=10_000, seed=1),
-        math.exp(model.log_mean_extinction_time()),
-    )
+    result = model.extinction_times(replicates=10_000, seed=1)
+    exact = math.exp(model.log_mean_extinction_time())
     assert not result.cautions
     assert_mean(result.times, exact, bias=0.01 * exact)  # Euler's error at 100 steps
 
@@ -95,7 +93,8 @@ def test_the_near_immortal_stop_at_the_cap():
 @pytest.mark.parametrize("harvest", HARVESTS, ids=repr)
 def test_paths_match_a_plain_twin(harvest):
     terms = {"amount": 0, "rate": 0, "ceiling": np.inf} | (vars(harvest) if harvest else {})
-    size, columns = np.full(300, min(25.0, terms["ceiling"])), []
+    size = np.full(300, min(25.0, terms["ceiling"]))
+    columns = []
     for step, normal in enumerate(_random.normals(7, 300, 20 * 25).T, start=1):
         drift = 0.1 * size * (1 - size / 25) + (0.045 - terms["rate"]) * size - terms["amount"]
         size = size + drift / 25 + np.sqrt((0.09 * size**2 + size) / 25) * normal
@@ -122,11 +121,9 @@ def test_threads_do_not_change_results():
 
 @pytest.mark.parametrize("row", REFERENCE["habitat_equivalent"])
 def test_risk_equivalents_match_the_reference_both_ways(row):
-    model, loss, lost = (
-        Model(row["r"], row["K"], row["sd"]),
-        row["survivorship_loss"],
-        row["fraction_lost"],
-    )
+    model = Model(row["r"], row["K"], row["sd"])
+    loss = row["survivorship_loss"]
+    lost = row["fraction_lost"]
     assert canonical.habitat_equivalent(model, survivorship_loss=loss) == pytest.approx(
         lost, rel=1e-7
     )

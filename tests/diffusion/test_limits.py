@@ -26,14 +26,18 @@ def test_no_nan_no_reversal_and_nothing_outside_0_1(limits, increments):
 
 def test_four_corner_rule_matches_a_scan_of_the_whole_diagonal():
     random = np.random.default_rng(1)
-    drift, distance = random.normal(0, 0.2, 3000), 10 ** random.uniform(-2.5, 0.5, 3000)
-    horizon, q, span = 3.0, 4, 60
+    drift = random.normal(0, 0.2, 3000)
+    distance = 10 ** random.uniform(-2.5, 0.5, 3000)
+    horizon = 3.0
+    q = 4
+    span = 60
     c = np.sqrt(span / horizon)
     (w_low, w_high), (z_low, z_high) = (
         np.array(diffusion.noncentrality_limits(c * np.sqrt((q - 1) / q) * value, q - 1)) / c
         for value in diffusion.wz(drift, 0.1, distance, horizon)
     )
-    w, z = np.linspace(w_low, w_high, 200), np.linspace(z_high, z_low, 200)
+    w = np.linspace(w_low, w_high, 200)
+    z = np.linspace(z_high, z_low, 200)
     mills = np.sqrt(np.pi / 2) * special.erfcx(z / np.sqrt(2))
     rises = ((z_high - z_low) * (1 - z * mills) > (w_high - w_low) * (1 + w * mills)).any(axis=0)
     assert 0.05 < rises.mean() < 0.95

@@ -8,8 +8,10 @@ from pvakit import CountSeries, InputError, datasets, diffusion
 
 def dense_fit(series):
     """REML on the log counts themselves, with a full covariance matrix."""
-    t, y = series.times - series.times[0], np.log(series.counts)
-    design, walk = np.column_stack([np.ones_like(t), t]), np.minimum.outer(t + 1, t + 1)
+    t = series.times - series.times[0]
+    y = np.log(series.counts)
+    design = np.column_stack([np.ones_like(t), t])
+    walk = np.minimum.outer(t + 1, t + 1)
 
     def solve(log_variances):
         process, noise = np.exp(log_variances)
@@ -62,7 +64,9 @@ def test_the_unit_of_time_does_not_matter():
 
 
 def test_covers_when_the_last_size_is_uncertain_too():
-    times, random, covered = np.arange(31), np.random.default_rng(4), []
+    times = np.arange(31)
+    random = np.random.default_rng(4)
+    covered = []
     truths = diffusion.simulate(
         drift=-0.02, variance=0.02, start=1, times=times, replicates=300, seed=random
     )

@@ -93,10 +93,8 @@ def test_model_bootstrap_matches_a_plain_twin():
     logs = np.log(KLAMATH.counts) - np.log(KLAMATH.counts).mean()
     c = [logs[lag:] @ logs[: 27 - lag] for lag in range(3)]
     a = np.linalg.solve([[c[0], c[1]], [c[1], c[0]]], c[1:])
-    residuals, picks = (
-        logs[2:] - a[0] * logs[1:-1] - a[1] * logs[:-2],
-        np.random.default_rng(1).random(28),
-    )
+    residuals = logs[2:] - a[0] * logs[1:-1] - a[1] * logs[:-2]
+    picks = np.random.default_rng(1).random(28)
     path = list(logs[int(picks[0] * 26) :][:2])
     for pick in picks[1:]:
         path.append(a[0] * path[-1] + a[1] * path[-2] + residuals[int(pick * 25)])
@@ -105,8 +103,10 @@ def test_model_bootstrap_matches_a_plain_twin():
 
 
 def test_rank_kernels_match_dense_twins():
-    slots, random = np.array([0, 1, 2, 5, 6, 8, 9, 10]), np.random.default_rng(1)
-    gaps, scores = np.diff(slots, prepend=0), random.normal(size=8)
+    slots = np.array([0, 1, 2, 5, 6, 8, 9, 10])
+    random = np.random.default_rng(1)
+    gaps = np.diff(slots, prepend=0)
+    scores = random.normal(size=8)
     for persistence, share in [(0.9, 0.6), (-0.5, 0.95)]:
         matrix = share * persistence ** np.abs(np.subtract.outer(slots, slots)) + (
             1 - share
@@ -118,7 +118,8 @@ def test_rank_kernels_match_dense_twins():
         )
         found = _rank._log_likelihoods(scores, gaps, np.array([persistence]), np.array([share]))
         assert found[0] == pytest.approx(-misfit / 2)
-        lanes, ones = np.ascontiguousarray(_random.seed_lanes(1, 40_000)), np.ones(40_000)
+        lanes = np.ascontiguousarray(_random.seed_lanes(1, 40_000))
+        ones = np.ones(40_000)
         below = _rank._count_below(lanes, gaps, persistence * ones, share * ones, np.array([0.0]))[
             0
         ]
@@ -127,7 +128,8 @@ def test_rank_kernels_match_dense_twins():
 
 
 def test_rank_interval_covers_for_a_model_it_was_not_tuned_on():
-    random, covered = np.random.default_rng(5), []
+    random = np.random.default_rng(5)
+    covered = []
     years = np.delete(np.arange(45), [4, 5, 17, 30, 31])
     for _ in range(500):
         shocks = random.normal(size=47)

@@ -30,7 +30,8 @@ def stream(content, encoding="utf-8"):
 
 
 def workbook(**sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    file = io.BytesIO()
     book.remove(book.active)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
@@ -138,7 +139,8 @@ def layouts():
 @pytest.mark.parametrize("layout", layouts())
 @pytest.mark.parametrize("form", ["frame", "csv", "xlsx"])
 def test_layouts(layout, form):
-    source, file = layouts()[layout], io.BytesIO()
+    source = layouts()[layout]
+    file = io.BytesIO()
     if form != "frame":
         source.to_csv(file, na_rep="NULL") if form == "csv" else source.to_excel(file)
         source = io.BytesIO(file.getvalue())

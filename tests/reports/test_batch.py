@@ -26,7 +26,8 @@ def write_table(path, names):
 
 
 def test_a_killed_batch_resumes_and_odd_names_stay_text(tmp_path):
-    table, folder = write_table(tmp_path / "counts.csv", NAMES), tmp_path / "out"
+    table = write_table(tmp_path / "counts.csv", NAMES)
+    folder = tmp_path / "out"
     arguments = ["report", table, "--threshold", "5", "--output", str(folder)]
     with subprocess.Popen(
         [sys.executable, "-m", "pvakit", *arguments], stderr=subprocess.DEVNULL

@@ -43,7 +43,8 @@ def test_report_end_to_end(tmp_path, capsys, assess):
         "report.ipynb",
         "results.json",
     ]
-    page, results = (folder / "report.html").read_text(), reports.load_results(folder)
+    page = (folder / "report.html").read_text()
+    results = reports.load_results(folder)
     checksum = hashlib.sha256((ROOT / "data" / "yellowstone_grizzly.csv").read_bytes()).hexdigest()
     for words in [
         HEADLINE,
@@ -234,10 +235,8 @@ def test_slips_in_parameter_files_are_not_ignored(tmp_path, capsys, flag, conten
 
 @pytest.mark.parametrize("model", ["diffusion", "canonical", "percentiles"])
 def test_salmon_explorer_gives_a_result_or_a_reason_for_each_unit(assess, model):
-    file, columns = (
-        outside_data("salmon_explorer_spawners.csv"),
-        ["--population", "cuid", "--count", "estimated_count"],
-    )
+    file = outside_data("salmon_explorer_spawners.csv")
+    columns = ["--population", "cuid", "--count", "estimated_count"]
     records = assess(file, *columns, "--model", model, "--replicates", 40, status=1)
     assert len(records) == 446
     assert all(bool(record["summary"]) != bool(record["error"]) for record in records)

@@ -36,7 +36,9 @@ def paths(scale):
 
 
 def numpy_paths():
-    random, size, counts = np.random.default_rng(1), np.full(5000, 300.0), []
+    random = np.random.default_rng(1)
+    size = np.full(5000, 300.0)
+    counts = []
     for step in range(1, 7901):
         noise = np.sqrt((0.01 * size + 1) * size * 0.01) * random.standard_normal(5000)
         size = np.maximum(size + size * (0.105 - 0.1 / 300 * size) * 0.01 + noise, 0)
@@ -138,7 +140,8 @@ def log_times(scale):
 
 def quad_log_times():
     def one(r, capacity, sd):
-        rate, offset = 2 * r / (sd**2 * capacity), 1 / sd**2
+        rate = 2 * r / (sd**2 * capacity)
+        offset = 1 / sd**2
         power = rate * (capacity + offset) + 1
 
         def inner(x):
@@ -168,10 +171,8 @@ def minima(scale):
 
 
 def numpy_minima():
-    sums, steps = (
-        np.random.default_rng(1).standard_normal((100_000, 100)).cumsum(axis=1),
-        np.arange(1, 101),
-    )
+    sums = np.random.default_rng(1).standard_normal((100_000, 100)).cumsum(axis=1)
+    steps = np.arange(1, 101)
     low = (steps * -0.011 + np.minimum(0.09 * sums, 0.11 * sums)).min(axis=1)
     high = (steps * -0.009 + np.maximum(0.09 * sums, 0.11 * sums)).min(axis=1)
     return 90 * np.exp(low), 110 * np.exp(high)

@@ -58,7 +58,9 @@ def measure(name):
     job.ours(0.01)
     ours, answer = best_time(lambda: job.ours(1))
     larger, _ = best_time(lambda: job.ours(10), budget=1)
-    memory, baseline, ratio = f"{memory_in_a_new_process(name, 'ours'):.0f}", "", None
+    memory = f"{memory_in_a_new_process(name, 'ours'):.0f}"
+    baseline = ""
+    ratio = None
     if job.baseline:
         seconds, expected = best_time(job.baseline)
         job.check(answer, expected)

@@ -22,7 +22,8 @@ def command(*words):
 
 
 def slider():
-    fit, moves = diffusion.fit(datasets.load("yellowstone_grizzly")), count(1)
+    fit = diffusion.fit(datasets.load("yellowstone_grizzly"))
+    moves = count(1)
 
     def draw(threshold):
         return plots.risk_curve(fit.risk_over_horizon(threshold=threshold, horizons=range(1, 101)))
@@ -36,16 +37,15 @@ def batch(folder, populations):
     counts = diffusion.simulate(
         drift=0, variance=0.02, start=5000, times=range(50), replicates=populations, seed=1
     )
-    names, years = (
-        np.repeat(np.arange(populations), 50),
-        np.tile(np.arange(1970, 2020), populations),
-    )
+    names = np.repeat(np.arange(populations), 50)
+    years = np.tile(np.arange(1970, 2020), populations)
     table = pd.DataFrame(
         {"population": names, "year": years, "count": np.ceil(counts.ravel()).astype(int)}
     )
     table.to_csv(folder / "many.csv", index=False)
     words = [*PVAKIT, "assess", str(folder / "many.csv"), "--decline", "0.9", "--format", "csv"]
-    start, peak = time.perf_counter(), 0
+    start = time.perf_counter()
+    peak = 0
     with (folder / "out.csv").open("w") as out:
         process = psutil.Popen(words, stdout=out, stderr=subprocess.DEVNULL)
         while process.poll() is None:
