@@ -14,6 +14,7 @@ from .errors import InputError
 
 if TYPE_CHECKING:
     from . import bounds, canonical, datasets, diffusion, iucn, percentiles, plots, reports, widgets
+    from .curves import RiskCurve
     from .estimate import Estimate, Risk
     from .reading import read_populations, read_series
     from .series import CountSeries
@@ -24,6 +25,7 @@ __all__ = [
     "Estimate",
     "InputError",
     "Risk",
+    "RiskCurve",
     "bounds",
     "canonical",
     "datasets",
@@ -41,6 +43,7 @@ _HOMES = {
     "CountSeries": "series",
     "Estimate": "estimate",
     "Risk": "estimate",
+    "RiskCurve": "curves",
     "read_populations": "reading",
     "read_series": "reading",
 }

@@ -1,37 +1,42 @@
-"""Small HTML builders. Every piece of text goes through ``text``, so users' text stays text."""
+"""HTML from templates that escape every value, so that users' text stays text."""
 
-import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from markupsafe import Markup, escape
+
+if TYPE_CHECKING:
+    import jinja2
 
 
-def text(value: object) -> str:
-    # Notebooks typeset whatever stands between two dollar signs within one element.
-    return html.escape(str(value)).replace("$", "<span>$</span>")
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    caption: str = ""
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]], caption: str = "") -> str:
-    head = "".join(f'<th scope="col">{text(cell)}</th>' for cell in header)
-    body = "".join(
-        "<tr>" + "".join(f"<td>{text(cell)}</td>" for cell in row) + "</tr>" for row in rows
+def no_maths(value: object) -> Markup:
+    """Escaped text. Notebooks typeset whatever stands between two dollar signs in one element."""
+    return escape(value).replace("$", Markup("<span>$</span>"))
+
+
+@cache
+def _environment() -> "jinja2.Environment":
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    title = f"<caption>{text(caption)}</caption>" if caption else ""
-    return scrolling(f"<table>{title}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>")
+    environment.filters["no_maths"] = no_maths
+    return environment
 
 
-def scrolling(markup: str) -> str:
-    return f'<div class="pvakit-table" style="overflow-x:auto">{markup}</div>'
-
-
-def paragraph(words: str, css_class: str = "") -> str:
-    return f'<p class="{css_class}">{text(words)}</p>' if css_class else f"<p>{text(words)}</p>"
-
-
-def bullets(items: Iterable[str]) -> str:
-    body = "".join(f"<li>{text(item)}</li>" for item in items)
-    return f"<ul>{body}</ul>" if body else ""
-
-
-def cautions(items: Iterable[str]) -> str:
-    return "".join(
-        f'<p class="pvakit-caution"><strong>Caution.</strong> {text(item)}</p>' for item in items
-    )
+def render(template: str, **values: Any) -> str:
+    """Fill in a template, named by its path within the package."""
+    return _environment().get_template(template).render(values)

@@ -3,6 +3,7 @@
 import math
 import shlex
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 
 def number(value: float, digits: int = 5) -> str:
@@ -62,8 +63,13 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
 
 
+def period(times: Any) -> str:
+    """From the first of some ordered times to the last."""
+    return f"{exact(times[0])} to {exact(times[-1])}" if len(times) else "no time"
+
+
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def as_flags(options: Mapping[str, object]) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 from . import _html, _wording
 
@@ -41,7 +41,7 @@ class Result:
     def _cells(self) -> list[tuple[str, str, str]]:
         """Each row as text: its name, its value and its interval."""
         return [
-            (name, item._texts()[0], item._interval_text())
+            (name, value_text(item), interval_text(item))
             if isinstance(item, Estimate)
             else (name, item if isinstance(item, str) else _wording.number(item), "")
             for name, item in self._rows().items()
@@ -58,17 +58,18 @@ class Result:
         lines = [f"  {name:{width}}  {value} {limits}".rstrip() for name, value, limits in cells]
         return "\n".join([self._title(), *lines, *self._remarks()])
 
-    def _table(self) -> str:
+    def _table(self) -> _html.Table:
         cells = self._cells()
         used = 3 if any(limits for _, _, limits in cells) else 2
         header = ["quantity", "value", "interval"][:used]
-        return _html.table(header, [row[:used] for row in cells], self._title())
+        return _html.Table(header, [row[:used] for row in cells], self._title())
 
     def _repr_html_(self) -> str:
-        return (
-            self._table()
-            + _html.bullets(getattr(self, "notes", ()))
-            + _html.cautions(getattr(self, "cautions", ()))
+        return _html.render(
+            "templates/result.html",
+            table=self._table(),
+            notes=getattr(self, "notes", ()),
+            cautions=getattr(self, "cautions", ()),
         )
 
 
@@ -103,16 +104,11 @@ class Estimate(Result):
     def _texts(self) -> list[str]:
         return [_wording.number(end) for end in (self.value, self.lower, self.upper)]
 
-    def _interval_text(self) -> str:
-        _, lower, upper = self._texts()
-        kind = " ".join(filter(None, [_wording.level(self.level), self.method, "interval"]))
-        return f"({lower}, {upper}), {kind}"
-
     def _rows(self) -> "dict[str, Estimate | float | str]":
         return {type(self).__name__.lower(): self}
 
     def __repr__(self) -> str:
-        return "\n".join([f"{self._texts()[0]} {self._interval_text()}", *self._remarks()])
+        return "\n".join([f"{value_text(self)} {interval_text(self)}", *self._remarks()])
 
 
 @dataclass(frozen=True, repr=False)
@@ -129,17 +125,6 @@ class Risk(Estimate):
     """
 
     logits: tuple[float, float, float] = field(kw_only=True)
-
-    @classmethod
-    def _from_logits(
-        cls,
-        logits: tuple[float, float, float],
-        level: float,
-        method: str,
-        cautions: tuple[str, ...] = (),
-    ) -> Self:
-        value, lower, upper = (math.exp(_wording.log_from_logit(logit)) for logit in logits)
-        return cls(value, lower, upper, level, method, cautions, logits=logits)
 
     @property
     def log_value(self) -> float:
@@ -163,3 +148,31 @@ class Risk(Estimate):
 
     def _texts(self) -> list[str]:
         return [_wording.probability(logit) for logit in self.logits]
+
+
+def risk_from_logits(
+    logits: tuple[float, float, float], level: float, method: str, cautions: tuple[str, ...] = ()
+) -> Risk:
+    value, lower, upper = (math.exp(_wording.log_from_logit(logit)) for logit in logits)
+    return Risk(value, lower, upper, level, method, cautions, logits=logits)
+
+
+def table_of(result: Result) -> _html.Table:
+    """The table that a notebook shows for a result, without its notes and cautions."""
+    return result._table()
+
+
+def value_text(estimate: Estimate) -> str:
+    return estimate._texts()[0]
+
+
+def limits_text(estimate: Estimate) -> str:
+    """Such as ``(0.01, 0.3)``."""
+    _, lower, upper = estimate._texts()
+    return f"({lower}, {upper})"
+
+
+def interval_text(estimate: Estimate) -> str:
+    """Such as ``(0.01, 0.3), 95% wz interval``."""
+    kind = " ".join(filter(None, [_wording.level(estimate.level), estimate.method, "interval"]))
+    return f"{limits_text(estimate)}, {kind}"

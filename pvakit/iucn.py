@@ -7,6 +7,7 @@ Endangered), ``"EN"`` (Endangered), ``"VU"`` (Vulnerable), or None when the crit
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -120,6 +121,7 @@ def criterion_e(
     abundance: float | None = None,
     method: str | None = None,
     level: float | None = None,
+    replicates: int | None = None,
     seed: Seed = None,
 ) -> CriterionE:
     """Judge the risk of extinction against Criterion E.
@@ -140,28 +142,26 @@ def criterion_e(
     years = _generations(fit, generation_time)
     wanted = max(10.0, 3 * years), max(20.0, 5 * years), _LONGEST_HORIZON
     horizons = [min(horizon, _LONGEST_HORIZON) for horizon in wanted]
-    curve = fit.risk_over_horizon(
-        horizons=horizons,
-        threshold=threshold,
-        decline=decline,
-        abundance=abundance,
-        method=method,
-        level=level,
-        seed=seed,
-    )
-    cautions = curve.cautions
+    options = {"method": method, "level": level, "replicates": replicates, "seed": seed}
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    # One call for each, so that a simulated limit is the one that fit.risk gives with this seed.
+    risks = [
+        fit.risk(horizon=years, threshold=threshold, decline=decline, abundance=abundance, **given)
+        for years in horizons
+    ]
+    cautions = tuple(dict.fromkeys(caution for risk in risks for caution in risk.cautions))
     if decline is not None:
         cautions += (
             f"Criterion E is about extinction. These categories treat a decline of "
             f"{_wording.level(decline)} as extinction, which overstates the threat if many remain.",
         )
     return CriterionE(
-        category=_category(_RISK_BARS, curve.value),
-        best_case=_category(_RISK_BARS, curve.lower),
-        worst_case=_category(_RISK_BARS, curve.upper),
+        category=_category(_RISK_BARS, [risk.value for risk in risks]),
+        best_case=_category(_RISK_BARS, [risk.lower for risk in risks]),
+        worst_case=_category(_RISK_BARS, [risk.upper for risk in risks]),
         cautions=cautions,
         horizons=dict(zip(_RISK_BARS, horizons, strict=True)),
-        risks={name: curve[index] for index, name in enumerate(_RISK_BARS)},
+        risks=dict(zip(_RISK_BARS, risks, strict=True)),
     )
 
 

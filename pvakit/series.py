@@ -122,10 +122,11 @@ class CountSeries(Result):
             return self
         if not kept.any():
             raise InputError(
-                f"No count lies between start and end: the series covers {self._span()}. "
-                "Widen the period."
+                f"No count lies between start and end: the series covers "
+                f"{_wording.period(self.times)}. Widen the period."
             )
-        note = f"Times outside the period asked for were left out: {self._list(~kept)}."
+        outside = _wording.listing(self.times[~kept])
+        note = f"Times outside the period asked for were left out: {outside}."
         return replace(
             self, times=self.times[kept], counts=self.counts[kept], notes=(*self.notes, note)
         )
@@ -136,22 +137,17 @@ class CountSeries(Result):
 
         return pd.DataFrame({"time": self.times, "count": self.counts})
 
-    def _list(self, chosen: Any) -> str:
-        return _wording.listing(self.times[chosen])
-
-    def _span(self) -> str:
-        if not len(self):
-            return "no time"
-        return f"{_wording.exact(self.times[0])} to {_wording.exact(self.times[-1])}"
-
     def _title(self) -> str:
         return self.name
 
     def _rows(self) -> dict[str, Estimate | float | str]:
         seen = self.observed()
-        rows: dict[str, Estimate | float | str] = {"period": self._span(), "counts": len(seen)}
+        rows: dict[str, Estimate | float | str] = {
+            "period": _wording.period(self.times),
+            "counts": len(seen),
+        }
         if len(seen) < len(self):
-            rows["missing"] = self._list(np.isnan(self.counts))
+            rows["missing"] = _wording.listing(self.times[np.isnan(self.counts)])
         if len(seen):
             rows |= {"first count": seen.counts[0], "last count": seen.counts[-1]}
         return rows
@@ -179,7 +175,8 @@ def gap_cautions(series: CountSeries) -> tuple[str, ...]:
     longest = int(gaps.argmax())
     if gaps[longest] <= 10 * gaps.min() or gaps[longest] <= gaps.sum() / 2:
         return ()
+    ends = series.times[longest : longest + 2]
     return (
-        f"One gap, between {series._list([longest, longest + 1])}, is most of the record. Check "
+        f"One gap, between {_wording.listing(ends)}, is most of the record. Check "
         "those two times: the result leans heavily on them.",
     )

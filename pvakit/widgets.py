@@ -1,8 +1,6 @@
 """Figures with sliders that work both in a notebook and on a static page."""
 
-import html
 import itertools
-import json
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,24 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from . import _html
+from ._images import data_address
 from .errors import InputError
-from .plots._style import Picture, captioned, image_tag
+from .plots import Picture
 
 __all__ = ["Slider", "explore"]
 
 STATIC_SWITCH = "PVAKIT_STATIC_SLIDERS"
-
-_SHOW_FRAME = """
-const figure = this.closest('figure');
-let frame = 0;
-for (const input of figure.querySelectorAll('input')) {
-  const labels = JSON.parse(input.dataset.labels);
-  frame = frame * labels.length + Number(input.value);
-  input.nextElementSibling.textContent = labels[input.value];
-  input.setAttribute('aria-valuetext', labels[input.value]);
-}
-figure.querySelectorAll('img').forEach((img, i) => img.style.display = i === frame ? '' : 'none');
-"""
 
 
 @dataclass(frozen=True)
@@ -56,20 +43,15 @@ class Slider:
 def _static(
     frame: Callable[..., Figure | Axes], sliders: Sequence[Slider], caption: str, alt: str
 ) -> Picture:
-    parts = [
-        f"<label><span>{_html.text(slider.label)}</span>"
-        f'<input type="range" min="0" max="{len(slider.values) - 1}" value="{slider._start}" '
-        f'autocomplete="off" aria-valuetext="{html.escape(slider._labels[slider._start])}" '
-        f'data-labels="{html.escape(json.dumps(slider._labels))}" '
-        f'oninput="{html.escape(_SHOW_FRAME)}">'
-        f"<output>{_html.text(slider._labels[slider._start])}</output></label>"
-        for slider in sliders
-    ]
     start = tuple(slider._start for slider in sliders)
+    frames = []
     for places in itertools.product(*(range(len(slider.values)) for slider in sliders)):
         state = ", ".join(f"{s.label} {s._labels[i]}" for s, i in zip(sliders, places, strict=True))
-        parts.append(image_tag(frame(*places), "webp", f"{alt} Shown: {state}.", places != start))
-    return captioned("".join(parts), caption, " pvakit-sliders")
+        source = data_address(frame(*places), "webp")
+        frames.append((source, f"{alt} Shown: {state}.", places != start))
+    controls = [(slider.label, slider._labels, slider._start) for slider in sliders]
+    page = _html.render("templates/sliders.html", controls=controls, frames=frames, caption=caption)
+    return Picture(page, caption)
 
 
 def _live(
@@ -91,12 +73,13 @@ def _live(
     image = ipywidgets.HTML(layout={"max_width": "56em"})  # unlike the Image widget, takes alt text
 
     def redraw(_: object = None) -> None:
-        image.value = image_tag(frame(*(control.index for control in controls)), "png", alt)
+        source = data_address(frame(*(control.index for control in controls)))
+        image.value = _html.render("templates/live_frame.html", source=source, alt=alt)
 
     for control in controls:
         control.observe(redraw, "index")
     redraw()
-    return ipywidgets.VBox([*controls, image, ipywidgets.HTML(_html.text(caption))])
+    return ipywidgets.VBox([*controls, image, ipywidgets.HTML(str(_html.no_maths(caption)))])
 
 
 def explore(

@@ -1,7 +1,9 @@
 """Helpers shared by the tests."""
 
+import html
 import json
 import math
+import re
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -47,3 +49,20 @@ def one_thread():
         yield
     finally:
         numba.set_num_threads(before)
+
+
+def plain(page):
+    """The words of some HTML, with single spaces."""
+    text = re.sub(r"<(style|script)>.*?</\1>|</?span>", "", page, flags=re.DOTALL)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", text)).split())
+
+
+def table_rows(page):
+    """The text of each cell in each row of a page's tables."""
+    rows = re.findall(r"<tr.*?</tr>", page, flags=re.DOTALL)
+    return [list(map(plain, re.findall(r"<t[dh][ >].*?</t[dh]>", row, re.DOTALL))) for row in rows]
+
+
+def whole_report(report):
+    sections = ("answer", "data", "details", "assumptions", "provenance")
+    return "".join(getattr(report, section)().html for section in sections)

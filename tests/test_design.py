@@ -1,19 +1,22 @@
 """The package's shape: which way imports point, and what is public."""
 
 import ast
-import importlib
 import inspect
 import re
 import subprocess
 import sys
+from collections import defaultdict
 
+import papermill
 import pytest
+from released import survey
 from support import ROOT
 
 import pvakit
+from pvakit.reports._models import MODELS
 
 FAMILIES = {"reading", "diffusion", "canonical", "bounds", "percentiles"}
-PRESENTATION = ["plots", "widgets", "reports", "cli", "__main__"]
+PRESENTATION = ["_notebook", "plots", "widgets", "reports", "cli", "__main__"]
 DISPLAY_LIBRARIES = r"matplotlib|IPython|ipy|jupy|nb[a-z]|papermill"
 FILES = sorted(
     file for file in (ROOT / "pvakit").rglob("*.py") if file != ROOT / "pvakit" / "__init__.py"
@@ -86,9 +89,78 @@ def test_whatever_is_public_is_documented(module):
             assert [key for key in members if not getattr(item, key).__doc__] == []
 
 
-def test_every_parameter_reaches_the_command_line_and_the_template():
-    cli = importlib.import_module("pvakit.cli")
-    names = set(inspect.signature(pvakit.reports.Settings).parameters)
-    assert {name for name, *_ in cli._QUESTION} == names
-    assert set(re.findall(r"    (\w+)=\1,", pvakit.reports.template_path().read_text())) == names
-    assert {name for name, *_ in cli._READING} == set(pvakit.reading.ReadOptions.__annotations__)
+def part_of(file):
+    """The package that a file belongs to. The vocabulary is one, and so is each folder."""
+    part = file.relative_to(ROOT / "pvakit").with_suffix("").parts[0]
+    return "vocabulary" if part in VOCABULARY else part
+
+
+def is_private(name):
+    return name.startswith("_") and not name.endswith("__")
+
+
+def nodes(source, kind):
+    return [node for node in ast.walk(ast.parse(source)) if isinstance(node, kind)]
+
+
+def defined_in(source):
+    names = {node.name for node in nodes(source, ast.FunctionDef)}
+    names |= {node.id for node in nodes(source, ast.Name) if isinstance(node.ctx, ast.Store)}
+    return names | {n.attr for n in nodes(source, ast.Attribute) if isinstance(n.ctx, ast.Store)}
+
+
+def foreign_attributes(source, own):
+    return [
+        ast.unparse(node)
+        for node in nodes(source, ast.Attribute)
+        if is_private(node.attr) and node.attr not in own and ast.unparse(node.value) != "self"
+    ]
+
+
+def foreign_imports(file):
+    """The private modules at the top, such as _checks, are there for every package to share."""
+    own = file.relative_to(ROOT).with_suffix("").parts[1]
+    for names in imports(file):
+        first, *rest = ".".join(names).split(".")
+        if first == "pvakit" and rest[0] != own and any(map(is_private, rest[1:])):
+            yield ".".join(names)
+
+
+SOURCES = {file: file.read_text(encoding="utf-8") for file in FILES}
+BOOK_CODE = [*(ROOT / "book/_tools").glob("*.py"), *(ROOT / "book/studies").glob("*.py")]
+
+
+def test_no_package_reaches_into_anothers_private_names():
+    assert foreign_attributes("series._span() + self._own + fit._mine", {"_mine"}) == [
+        "series._span"
+    ]
+    own = defaultdict(set)
+    for file, source in SOURCES.items():
+        own[part_of(file)] |= defined_in(source)
+    found = [name for file in FILES + BOOK_CODE for name in foreign_imports(file)]
+    for file, source in SOURCES.items():
+        found += foreign_attributes(source, own[part_of(file)])
+    assert found == []
+
+
+def test_only_the_registry_names_the_models():
+    registry = ROOT / "pvakit/reports/_models/__init__.py"
+    for file, source in SOURCES.items():
+        if part_of(file) in ("reports", "cli") and file != registry:
+            texts = {node.value for node in nodes(source, ast.Constant)}
+            assert not texts & set(MODELS), file
+
+
+def test_html_comes_from_templates():
+    for file, source in SOURCES.items():
+        assert file.name == "_html.py" or not re.search(
+            r"</(p|a|div|span|t[dhr]|table|li|h\d|figure)>", source
+        ), file
+
+
+def test_every_option_reaches_the_command_line_and_the_template():
+    settings = set(inspect.signature(pvakit.reports.Settings).parameters)
+    assert settings >= {option.name for model in MODELS.values() for option in model.OPTIONS}
+    flags = {flag[2:].replace("-", "_") for flag in survey.flags("assess")}
+    assert flags >= settings | {option.name for option in pvakit.reading.OPTIONS}
+    assert set(papermill.inspect_notebook(pvakit.reports.template_path())) >= settings

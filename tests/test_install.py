@@ -8,6 +8,8 @@ import venv
 import pytest
 from support import ROOT
 
+from pvakit.reports._models import MODELS
+
 
 @pytest.mark.install
 def test_the_wheel_loads_its_data_and_reports_under_every_model(tmp_path):
@@ -28,7 +30,7 @@ def test_the_wheel_loads_its_data_and_reports_under_every_model(tmp_path):
     )
     counts = run(programs / "python", "-c", code).strip()
     assert counts.startswith(str(tmp_path))
-    for model in ("diffusion", "canonical", "percentiles"):
+    for model in MODELS:
         run(programs / "pvakit", "report", counts, "--model", model, "--output", model)
         results = json.loads((tmp_path / model / "results.json").read_text())
         assert (results["model"], results["error"]) == (model, None)

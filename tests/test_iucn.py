@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from pvakit import CountSeries, InputError, datasets, diffusion, iucn
 
@@ -65,3 +66,23 @@ def test_a_mild_best_case_does_not_hide_a_fall_that_was_seen():
     result = iucn.criterion_a2(diffusion.fit(CountSeries(range(11), counts)), generation_time=3)
     assert (result.category, result.best_case) == ("CR", None)
     assert "fell by 90%, which meets CR" in result.cautions[-1]
+
+
+@pytest.mark.parametrize(
+    ("horizon", "risk", "category"),
+    [
+        *[(10, 0.51, "CR"), (10, 0.49, "EN")],
+        *[(20, 0.21, "EN"), (20, 0.19, "VU")],
+        *[(100, 0.11, "VU"), (100, 0.09, None)],
+    ],
+)
+def test_criterion_e_on_each_side_of_each_line(bears, horizon, risk, category):
+    fit = diffusion.fit(bears)
+    distance = brentq(
+        lambda x: diffusion.risk(fit.drift.value, fit.variance.value, x, horizon) - risk, 1e-3, 9
+    )
+    result = iucn.criterion_e(fit, generation_time=1, decline=-np.expm1(-distance))
+    assert result.category == category
+    order = [None, "VU", "EN", "CR"].index
+    assert order(result.best_case) <= order(category) <= order(result.worst_case)
+    assert result.best_case != result.worst_case

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pvakit import CountSeries, Estimate, InputError, Risk, datasets
+from pvakit import CountSeries, Estimate, InputError, datasets
+from pvakit.estimate import risk_from_logits
 
 
 def test_series_takes_pandas_and_keeps_zero_apart_from_missing():
@@ -63,7 +64,7 @@ def test_names_stay_text_in_notebook_tables():
     ],
 )
 def test_risks_print_both_tails(logit, text):
-    assert str(Risk._from_logits((logit,) * 3, 0.95, "wz")).startswith(f"{text} (")
+    assert str(risk_from_logits((logit,) * 3, 0.95, "wz")).startswith(f"{text} (")
 
 
 def test_estimate_table():

@@ -22,7 +22,7 @@ import nbformat
 import yaml
 from papermill import PapermillExecutionError
 
-from pvakit.reports._notebook import execute, kernel
+from pvakit._notebook import execute, kernel
 
 from .notebooks import readable
 from .offline_pages import ENVIRONMENT
@@ -32,6 +32,7 @@ BUILD = ROOT / "_build"
 STAGE = BUILD / "stage"
 HTML = BUILD / "html"
 NOTEBOOKS = BUILD / "notebooks"
+_EXAMPLE = "tests/reports/toy_model.py"  # shown on the page about adding a model
 _NOT_CACHES = shutil.ignore_patterns("__pycache__", ".ipynb_checkpoints")
 
 
@@ -79,6 +80,8 @@ def run_chapter(source: str, target: Path, parameters: dict[str, Any], shared: s
 def _stage(chapters: list[str], parameters: dict[str, dict[str, Any]]) -> None:
     for folder in ("book/_static", "book/_tools", "data"):
         shutil.copytree(ROOT / folder, STAGE / folder, ignore=_NOT_CACHES, dirs_exist_ok=True)
+    (STAGE / _EXAMPLE).parent.mkdir(parents=True, exist_ok=True)
+    shutil.copy(ROOT / _EXAMPLE, STAGE / _EXAMPLE)
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     (STAGE / "_config.yml").write_text(
         yaml.safe_dump(config | {"execute": {"execute_notebooks": "off"}})

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pvakit import CountSeries, InputError, canonical
-from pvakit.canonical._bootstrap import COLUMNS as QUANTITIES
+from pvakit.canonical import COLUMNS as QUANTITIES
 
 SEED = 3
 DATA_SETS = 600

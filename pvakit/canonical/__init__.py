@@ -8,11 +8,13 @@ The demographic term fixes the units: **X is in individuals and time is in gener
 index or a weight, the extinction time means nothing.
 """
 
+from ._bootstrap import COLUMNS as COLUMNS
 from ._bootstrap import Bootstrap, Correction, bootstrap, correct_bias
 from ._equivalents import habitat_equivalent, survivorship_equivalent, toxicant_equivalent
 from ._extinction_time import log_mean_extinction_time, regression_log_time
 from ._fit import Fit, fit
 from ._harvest import ConstantHarvest, ProportionalHarvest, ThresholdHarvest
+from ._intervals import METHODS as METHODS
 from ._intervals import Intervals
 from ._model import ExtinctionTimes, Model
 

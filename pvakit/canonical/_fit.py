@@ -1,24 +1,32 @@
 """Fitting the canonical model to counts."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _checks, _random, _wording
-from .._checks import Seed
+from .._checks import Floats, Seed
+from .._outlook import Outlook
+from .._thresholds import log_distance
+from ..curves import RiskCurve, simulated_curve
 from ..errors import InputError
-from ..estimate import Estimate, Result
+from ..estimate import Estimate
 from ..series import CountSeries, gap_cautions, observed_counts
+from . import _futures
 from ._bootstrap import Correction, correct
 from ._intervals import METHODS, Intervals, intervals
 from ._likelihood import Summary, Survey
 from ._model import Model
 
 _MOST_STEPS = 2_000_000  # in one simulated series
+_BLOCKS_AT_THE_ESTIMATES = 40
+_MOST_SOLUTIONS = 200  # each gets a block of futures
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Result):
+class Fit(Outlook):
     """A fitted canonical model, as :func:`fit` returns it.
 
     Attributes
@@ -28,10 +36,14 @@ class Fit(Result):
         rate and the extinction time: see :meth:`intervals`.
     series : CountSeries
         The counts that were used.
+    generation_time : float
+        The length of a generation. ``model`` and :meth:`intervals` count in generations;
+        :meth:`simulate` and :meth:`risk` use the series' own time.
     """
 
     model: Model
     series: CountSeries
+    generation_time: float
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
     _survey: Survey
@@ -81,6 +93,77 @@ class Fit(Result):
         sample = METHODS[method](self._survey, self._summary, lanes, progress)
         return intervals(sample, method, level, self.cautions)
 
+    def risk_over_horizon(
+        self,
+        *,
+        horizons: ArrayLike,
+        threshold: float | None = None,
+        decline: float | None = None,
+        abundance: float | None = None,
+        method: str | None = None,
+        level: float | None = None,
+        replicates: int = 1000,
+        seed: Seed = None,
+    ) -> RiskCurve:
+        """Return the risk within each of ``horizons``, which are in the series' own time.
+
+        With no ``threshold`` or ``decline``, this is the chance that a population settled at its
+        capacity dies out, ``1 - exp(-generations / T)``, with limits from :meth:`intervals`, whose
+        options it takes. With one, futures are simulated from the last count: at the estimates for
+        the value, and at each of that interval's solutions for the limits.
+
+        Examples
+        --------
+        >>> from pvakit import datasets
+        >>> sparrows = fit(datasets.load("mandarte_song_sparrow"))
+        >>> round(sparrows.risk(threshold=5, horizon=20, seed=1).value, 1)
+        0.1
+        """
+        points = _checks.number_list("horizons", horizons, "positive")
+        generations = points / self.generation_time
+        if abundance is not None:
+            raise InputError(
+                "The canonical model takes counts of individuals, not an index, so it has no use "
+                "for an abundance. Leave it out, or use the diffusion model."
+            )
+        random = _checks.generator(seed)
+        limits = self.intervals(
+            method=method or "inversion",
+            replicates=replicates,
+            level=0.95 if level is None else level,
+            seed=random,
+        )
+        time = limits.log_mean_extinction_time
+        if threshold is None and decline is None:
+            logits = np.transpose([limits.risk(horizon=ahead).logits for ahead in generations])
+            return RiskCurve("horizon", points, logits, time.level, time.method, limits.cautions)
+        distance = log_distance(self.current, "the last count", threshold, decline, None)
+        centre = [limits.growth_rate.value, limits.capacity.value, limits.environmental_sd.value]
+        at_estimates, at_solutions = (
+            _futures.passages(
+                sets, self.current, self.current * math.exp(-distance), generations.max(), random
+            )
+            for sets in (
+                np.tile(centre, (_BLOCKS_AT_THE_ESTIMATES, 1)),
+                limits._values[:3, :_MOST_SOLUTIONS].T,
+            )
+        )
+        return simulated_curve(
+            points,
+            at_estimates * self.generation_time,
+            at_solutions * self.generation_time,
+            time.level,
+            time.method,
+            limits.cautions,
+        )
+
+    def _futures(
+        self, ahead: Floats, replicates: int, counted: bool, random: np.random.Generator
+    ) -> Floats:
+        parameters = np.array(self.model._parameters)
+        generations = ahead / self.generation_time
+        return _futures.sizes(parameters, self.current, generations, replicates, random)
+
     def _lanes(self, seed: Seed, replicates: int) -> _random.Lanes:
         if self._survey.steps.sum() > _MOST_STEPS:
             raise InputError(
@@ -106,8 +189,9 @@ def _cautions(series: CountSeries, model: Model, rate_is_known: bool) -> tuple[s
             "not individuals, the extinction time means nothing: use the diffusion model."
         )
     if (counts == 0).any():
+        zeros = _wording.listing(series.times[counts == 0])
         found.append(
-            f"The count is zero in {series._list(counts == 0)}. In this model zero is final, so "
+            f"The count is zero in {zeros}. In this model zero is final, so "
             "either the counts miss individuals or the population has died out before."
         )
     if (explained := np.corrcoef(series.times, counts)[0, 1] ** 2) > 0.5:
@@ -182,4 +266,4 @@ def fit(
         f"{_wording.exact(generation_time)} in the series' unit of time."
     )
     cautions = _cautions(series, model, known is not None)
-    return Fit(model, series, (*series.notes, units), cautions, survey, summary)
+    return Fit(model, series, generation_time, (*series.notes, units), cautions, survey, summary)

@@ -9,7 +9,7 @@ import numpy as np
 from .. import _random, _wording
 from .._checks import Floats
 from ..errors import InputError
-from ..estimate import Estimate, Result, Risk
+from ..estimate import Estimate, Result, Risk, risk_from_logits
 from ._bootstrap import COLUMNS, Bootstrap, correct, resample, too_few
 from ._extinction_time import log_mean_extinction_time
 from ._inversion import invert
@@ -56,7 +56,7 @@ class Intervals(Result):
         """Return the chance of extinction within ``horizon`` generations, with its limits."""
         time = self.log_mean_extinction_time
         value, lower, upper = (risk_logit(t, horizon) for t in (time.value, time.upper, time.lower))
-        return Risk._from_logits((value, lower, upper), time.level, time.method, self.cautions)
+        return risk_from_logits((value, lower, upper), time.level, time.method, self.cautions)
 
     def samples(self) -> "pd.DataFrame":
         """Return the replicates behind the limits. Some may sit at an end of the range searched."""

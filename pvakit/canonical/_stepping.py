@@ -108,3 +108,21 @@ def count_steps_alive(
             alive[lane] += 1.0 if sizes[lane] > 0 else 0.0
         _step(sizes, second if step % 2 else first, rates, amount, ceiling, 0.0, dt)
     return alive
+
+
+@kernel
+def first_passages(
+    lanes: Lanes, sizes: Floats, rates: Floats, threshold: float, dt: float, steps: int
+) -> Floats:
+    """Advance, and return when each replicate was first at or below the threshold, if ever."""
+    first = np.empty(len(sizes))
+    second = np.empty(len(sizes))
+    passages = np.full(len(sizes), np.inf)
+    for step in range(steps):
+        if step % 2 == 0:
+            fill_normals(lanes, first, second)
+        _step(sizes, second if step % 2 else first, rates, 0.0, np.inf, 0.0, dt)
+        for lane in range(len(sizes)):
+            now = (step + 1) * dt if sizes[lane] <= threshold else np.inf
+            passages[lane] = now if now < passages[lane] else passages[lane]
+    return passages

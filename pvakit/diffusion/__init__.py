@@ -6,11 +6,13 @@ unit of time, ``distance`` is ``ln(current size / threshold)``, and ``horizon`` 
 look. ``increments`` is one fewer than the number of counts, and ``span`` is the time they cover.
 """
 
+from ..curves import RiskCurve
 from ._coverage import CoverageStudy, coverage_study
-from ._curves import RiskCurve
 from ._diagnostics import Check, Diagnostics, diagnose
+from ._fit import ESTIMATORS as ESTIMATORS
 from ._fit import Fit, fit
 from ._formulas import log_tails, risk, wz, wz_correlation
+from ._limits import METHODS as METHODS
 from ._limits import bootstrap_limits, delta_limits, pivot_limits, tmu_limits, wz_limits
 from ._noncentral import noncentrality_limits
 from ._planning import Plan, years_needed

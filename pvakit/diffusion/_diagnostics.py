@@ -86,13 +86,13 @@ class Diagnostics(Result):
             for name, check in self.checks.items()
         } or {"checks": "none"}
 
-    def _table(self) -> str:
-        rows = [
-            (name, f"{'Flagged' if c.flagged else 'Not flagged'} (p = {c.p_value:.2g})",
-             f"{c.finding} {c.advice}")
-            for name, c in self.checks.items()
-        ]  # fmt: skip
-        return _html.table(["check", "result", "what it means"], rows, self._title())
+    def _table(self) -> _html.Table:
+        rows = []
+        for name, check in self.checks.items():
+            verdict = "Flagged" if check.flagged else "Not flagged"
+            meaning = f"{check.finding} {check.advice}"
+            rows.append((name, f"{verdict} (p = {check.p_value:.2g})", meaning))
+        return _html.Table(["check", "result", "what it means"], rows, self._title())
 
 
 # For each check: the finding and the advice when it is flagged, and the finding when it is not.

@@ -7,15 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .. import _checks
+from .. import _checks, _wording
 from .._checks import Floats, Seed
+from .._outlook import Outlook, sizes_from_logs
+from .._thresholds import log_distance
+from .._zeros import without_zeros
+from ..curves import RiskCurve
 from ..errors import InputError
-from ..estimate import Estimate, Result, Risk
+from ..estimate import Estimate, Risk, risk_from_logits
 from ..series import CountSeries, gap_cautions, observed_counts
 from . import _variances
-from ._curves import RiskCurve
 from ._formulas import standard_units
-from ._inputs import log_distance, without_zeros
 from ._limits import BOOTSTRAP_REPLICATES, METHODS, limit_logits
 from ._tails import logit_risks
 
@@ -28,8 +30,10 @@ def _limits_of(draws: Floats, level: float) -> list[float]:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Result):
+class Fit(Outlook):
     """A fitted drift-Wiener model, as :func:`fit` returns it.
+
+    :meth:`simulate` follows the best estimates, as the value of :meth:`risk` does.
 
     Attributes
     ----------
@@ -74,7 +78,7 @@ class Fit(Result):
         offset = self._state_space.offset if self._state_space else 0.0
         return float(self.series.counts[-1]) * math.exp(offset)
 
-    def risk(
+    def risk(  # type: ignore[override]
         self,
         *,
         horizon: float,
@@ -189,7 +193,7 @@ class Fit(Result):
             log - math.log(-math.expm1(log)) if log < 0 else math.inf
             for log in (log_value, *_limits_of(drawn, self.drift.level))
         )
-        return Risk._from_logits((value, lower, upper), self.drift.level, "pivot", self.cautions)
+        return risk_from_logits((value, lower, upper), self.drift.level, "pivot", self.cautions)
 
     def time_to_threshold(
         self,
@@ -209,6 +213,23 @@ class Fit(Result):
         speeds = abs(drift.value), fastest, 0.0 if drift.lower < 0 < drift.upper else slowest
         value, lower, upper = (distance / speed if speed else math.inf for speed in speeds)
         return Estimate(value, lower, upper, drift.level, drift.method, self.cautions)
+
+    def _futures(
+        self, ahead: Floats, replicates: int, counted: bool, random: np.random.Generator
+    ) -> Floats:
+        drift = np.full(replicates, self.drift.value)
+        variance = np.full(replicates, self.variance.value)
+        if self._state_space and self.variance.value == 0:  # the risk rests on the draws too
+            draws = self._state_space.draws
+            picked = random.integers(len(draws.drift), size=replicates)
+            drift = draws.drift[picked]
+            variance = draws.variance[picked]
+        gaps = np.diff(ahead, prepend=0)
+        changes = random.normal(np.outer(drift, gaps), np.sqrt(np.outer(variance, gaps)))
+        logs = math.log(self.current) + changes.cumsum(axis=1)
+        if counted and self.observation_variance:
+            logs += random.normal(0, math.sqrt(self.observation_variance.value), logs.shape)
+        return sizes_from_logs(logs)
 
     def _distance(
         self, threshold: float | None, decline: float | None, abundance: float | None
@@ -278,7 +299,7 @@ class Fit(Result):
         return logits, level, method, cautions
 
     def _title(self) -> str:
-        counts = f"{len(self.series)} counts, {self.series._span()}"
+        counts = f"{len(self.series)} counts, {_wording.period(self.series.times)}"
         return f"Drift-Wiener fit to {self.series.name} ({counts}; {self.estimator} variance)"
 
     def _rows(self) -> dict[str, Estimate | float | str]:

@@ -51,7 +51,9 @@ def record_of(series: CountSeries) -> Record:
         notes.append("Each count was assigned to its calendar year.")
     outside = (series.times < seen.times[0]) | (series.times > seen.times[-1])
     if outside.any():
-        notes.append(f"Missing years at the ends were trimmed: {series._list(outside)}.")
+        notes.append(
+            f"Missing years at the ends were trimmed: {_wording.listing(series.times[outside])}."
+        )
     step = int(np.gcd.reduce(np.diff(years).astype(int)))
     if step > 1:
         notes.append(f"The counts fall every {step} years, so one step is taken as {step} years.")
@@ -60,8 +62,9 @@ def record_of(series: CountSeries) -> Record:
         missing = _wording.listing(years[0] + step * gaps)
         notes.append(f"Gaps ({missing}) were left unfilled, and every replicate has the same ones.")
     if (counts == 0).any():
+        zeros = _wording.listing(seen.times[counts == 0])
         notes.append(
-            f"Zeros ({seen._list(counts == 0)}) are real counts in the benchmarks, and are taken "
+            f"Zeros ({zeros}) are real counts in the benchmarks, and are taken "
             f"as {_stand_in_for_zero(counts):g} where a logarithm is needed."
         )
     if len(np.unique(counts)) < len(counts):

@@ -6,6 +6,7 @@ Populations' names are left to captions, where any script can be shown.
 
 from ._results import benchmarks, counts, qq, risk_bounds, risk_curve
 from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Picture, show, subplots, use_style
+from ._style import styled as styled
 
 __all__ = [
     "BLUE",

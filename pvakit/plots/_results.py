@@ -15,7 +15,8 @@ from ._style import BLUE, GREEN, GREY, RED, subplots
 
 if TYPE_CHECKING:
     from ..bounds import QuasiExtinction
-    from ..diffusion import Diagnostics, RiskCurve
+    from ..curves import RiskCurve
+    from ..diffusion import Diagnostics
     from ..percentiles import Benchmarks
 
 _USUAL_LABEL = "best estimate"

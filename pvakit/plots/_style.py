@@ -1,8 +1,6 @@
 """The shared look of figures, and their way into a page."""
 
-import base64
-import html
-import io
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from .. import _html
+from .._images import data_address
 
 # Okabe and Ito's palette.
 BLUE = "#0072B2"
@@ -43,6 +42,11 @@ def use_style() -> None:
     mpl.rcParams.update(STYLE)
 
 
+def styled() -> AbstractContextManager[None]:
+    """pvakit's style for a while, leaving the user's own as it was."""
+    return mpl.rc_context(STYLE)
+
+
 def subplots(
     rows: int = 1, columns: int = 1, *, height: float = 3.3, **options: Any
 ) -> tuple[Figure, Any]:
@@ -52,16 +56,6 @@ def subplots(
     """
     figure = Figure(figsize=(7, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
-
-
-def image_tag(figure: Figure | Axes, form: str, alt: str, hidden: bool = False) -> str:
-    whole: Any = figure if isinstance(figure, Figure) else figure.figure
-    file = io.BytesIO()
-    options = {"pil_kwargs": {"quality": 80}} if form == "webp" else {}
-    whole.savefig(file, format=form, dpi=125, facecolor="white", **options)
-    data = base64.b64encode(file.getvalue()).decode()
-    style = "max-width:100%;height:auto" + ";display:none" * hidden
-    return f'<img alt="{html.escape(alt)}" style="{style}" src="data:image/{form};base64,{data}">'
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,11 +72,6 @@ class Picture:
         return self.html
 
 
-def captioned(content: str, caption: str, css_class: str = "") -> Picture:
-    words = f"<figcaption>{_html.text(caption)}</figcaption>"
-    return Picture(f'<figure class="pvakit-figure{css_class}">{content}{words}</figure>', caption)
-
-
 def show(figure: Figure | Axes, *, caption: str, alt: str) -> Picture:
     """Finish a figure: ``caption`` says what to see, and ``alt`` describes it to a screen reader.
 
@@ -90,4 +79,7 @@ def show(figure: Figure | Axes, *, caption: str, alt: str) -> Picture:
     >>> show(plots.counts(datasets.load("vaquita")), caption="A steep fall.", alt="Three counts.")
     Figure: A steep fall.
     """
-    return captioned(image_tag(figure, "png", alt), caption)
+    page = _html.render(
+        "templates/figure.html", source=data_address(figure), caption=caption, alt=alt
+    )
+    return Picture(page, caption)

@@ -1,43 +1,30 @@
 """Users' files and tables, as they were saved, turned into count series."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypedDict, Unpack, overload
+from collections.abc import Mapping
+from typing import Any, Literal, overload
 
 from .. import _wording
 from ..errors import InputError
 from ..series import CountSeries
-from ._options import Column, Options
+from ._options import OPTIONS as OPTIONS
+from ._options import Options
+from ._parameters import read_parameters as read_parameters
 from ._populations import populations_in
 from ._sources import load
 
 __all__ = ["read_populations", "read_series"]
 
 
-class ReadOptions(TypedDict, total=False):
-    time: Column | None
-    count: Column | Sequence[Column] | None
-    population: Column | Sequence[Column] | None
-    only: str | None
-    layout: str | None
-    sheet: str | None
-    encoding: str | None
-    delimiter: str | None
-    decimal: str | None
-    date_order: str | None
-    missing: str | Sequence[str] | None
-    replace: Mapping[str, float] | None
-
-
 @overload
 def read_populations(
-    source: Any, *, keep_errors: Literal[False] = False, **options: Unpack[ReadOptions]
+    source: Any, *, keep_errors: Literal[False] = False, **options: Any
 ) -> dict[str, CountSeries]: ...
 @overload
 def read_populations(
-    source: Any, *, keep_errors: Literal[True], **options: Unpack[ReadOptions]
+    source: Any, *, keep_errors: Literal[True], **options: Any
 ) -> dict[str, CountSeries | InputError]: ...
 def read_populations(
-    source: Any, *, keep_errors: bool = False, **options: Unpack[ReadOptions]
+    source: Any, *, keep_errors: bool = False, **options: Any
 ) -> Mapping[str, CountSeries | InputError]:
     """Read every population in a file or table. Each series' ``notes`` say how it was read.
 
@@ -74,7 +61,7 @@ def read_populations(
     >>> list(read_populations(datasets.path("skeena_sockeye")))
     ['skeena_sockeye', 'southeast_alaska_pink', 'klamath_chinook']
     """
-    settings = Options.checked(**options)
+    settings = Options(**options)
     found = populations_in(load(source, settings), settings)
     if not keep_errors:
         for name, item in found.items():
@@ -83,7 +70,7 @@ def read_populations(
     return found
 
 
-def read_series(source: Any, **options: Unpack[ReadOptions]) -> CountSeries:
+def read_series(source: Any, **options: Any) -> CountSeries:
     """Read one population. The options are those of :func:`read_populations`.
 
     >>> import io

@@ -1,19 +1,13 @@
 """What the user has told the reader."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any, Self, TypeAlias
+from typing import Any, TypeAlias
 
 from .. import _checks
+from .._options import Option, number_or_word, one_of
 from ..errors import InputError
 
 Column: TypeAlias = str | int
-
-_CHOICES = {
-    "layout": ("long", "wide", "years-across"),
-    "decimal": (".", ","),
-    "date_order": ("dmy", "mdy"),
-}
 
 
 def option(name: str, value: str = "") -> str:
@@ -24,53 +18,90 @@ def option(name: str, value: str = "") -> str:
     )
 
 
-@dataclass(frozen=True)
-class Options:
-    time: Column | None = None
-    count: tuple[Column, ...] = ()
-    population: tuple[Column, ...] = ()
-    only: str | None = None
-    layout: str | None = None
-    sheet: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    date_order: str | None = None
-    missing: tuple[str, ...] = ()
-    replace: Mapping[str, float] = field(default_factory=dict)
+def _as_given(name: str, value: Any) -> Any:
+    return value
 
-    @classmethod
-    def checked(cls, **given: Any) -> Self:
-        known = [item.name for item in fields(cls)]
-        given = {
-            _checks.choice("An option", k, known): v for k, v in given.items() if v is not None
-        }
-        for name, value in given.items():
-            if name in _CHOICES:
-                _checks.choice(name, value, _CHOICES[name])
-            elif name in ("count", "population", "missing"):
-                given[name] = tuple(value) if isinstance(value, list | tuple) else (value,)
-            elif name == "replace":
-                if not isinstance(value, Mapping):
-                    raise InputError("replace must map a cell's text to a count, as in {'<5': 2}.")
-                given[name] = {
-                    str(text): _checks.number(
-                        f"The replacement for {text!r}", count, "non-negative"
-                    )
-                    for text, count in value.items()
-                }
-            elif name != "time":
-                given[name] = str(value)
-        if "delimiter" in given:
-            given["delimiter"] = {"tab": "\t", "\\t": "\t"}.get(
-                given["delimiter"], given["delimiter"]
+
+def _text(name: str, value: Any) -> str:
+    return str(value)
+
+
+def _several(name: str, value: Any) -> tuple[Any, ...]:
+    return tuple(value) if isinstance(value, list | tuple) else (value,)
+
+
+def _encoding(name: str, value: Any) -> str:
+    try:
+        "a".encode(str(value))
+    except LookupError:
+        raise InputError(f"There is no encoding {value!r}. Try utf-8, cp1252 or cp932.") from None
+    return str(value)
+
+
+def _delimiter(name: str, value: Any) -> str:
+    character = "\t" if value in ("tab", "\\t") else str(value)
+    if len(character) != 1 or character in '"\r\n':
+        raise InputError("delimiter must be one character, such as ';', or the word tab.")
+    return character
+
+
+def _replacements(name: str, value: Any) -> dict[str, float]:
+    """From a mapping, or from the command line's list of TEXT=N."""
+    if isinstance(value, list) and all("=" in str(item)[1:] for item in value):
+        value = dict(item.rsplit("=", 1) for item in value)
+    if not isinstance(value, Mapping):
+        raise InputError(
+            "replace must map a cell's text to a count, as in --replace '<5=2' or {'<5': 2}."
+        )
+    found = {}
+    for text, count in value.items():
+        number = number_or_word(count) if isinstance(count, str) else count
+        found[str(text)] = _checks.number(f"The replacement for {text!r}", number, "non-negative")
+    return found
+
+
+def _repeatable(name: str, placeholder: str, help: str, **more: Any) -> Option:
+    return Option(name, placeholder, help, _several, default=(), repeat="adds", **more)
+
+
+OPTIONS = (
+    Option("time", "COLUMN", "the column of times, by name or number", _as_given, repeat="refused"),
+    _repeatable(
+        "count", "COLUMN", "the column of counts; repeat it for a population in each column"
+    ),
+    _repeatable("population", "COLUMN", "the column of names; repeat it to join several"),
+    Option("only", "NAME", "use just this population", _text, repeat="refused"),
+    one_of("layout", ("long", "wide", "years-across"), "long, wide or years-across"),
+    Option("sheet", "NAME", "the worksheet", _text),
+    Option("encoding", "NAME", "the text encoding, such as cp1250", _encoding),
+    Option("delimiter", "CHARACTER", "the field separator, or the word tab", _delimiter),
+    one_of("decimal", (".", ","), "the decimal mark: . or ,"),
+    one_of("date_order", ("dmy", "mdy"), "dmy or mdy: whether the day or the month comes first"),
+    _repeatable(
+        "missing", "TEXT", "another spelling of a missing count; repeatable", verbatim=True
+    ),
+    Option(
+        "replace",
+        "TEXT=N",
+        "the count for a cell such as '<5=2'; repeatable",
+        _replacements,
+        default={},
+        repeat="adds",
+    ),
+)
+
+
+class Options:
+    """An attribute for each of ``OPTIONS``, checked."""
+
+    def __init__(self, **given: Any) -> None:
+        for name in given:
+            _checks.choice("An option", name, [item.name for item in OPTIONS])
+        for item in OPTIONS:
+            value = given.get(item.name)
+            setattr(
+                self, item.name, item.default if value is None else item.check(item.name, value)
             )
-            if len(given["delimiter"]) != 1 or given["delimiter"] in '"\r\n':
-                raise InputError("delimiter must be one character, such as ';', or the word tab.")
-        try:
-            "a".encode(given.get("encoding", "utf-8"))
-        except LookupError:
-            raise InputError(
-                f"There is no encoding {given['encoding']!r}. Try utf-8, cp1252 or cp932."
-            ) from None
-        return cls(**given)
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(name)

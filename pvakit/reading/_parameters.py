@@ -11,7 +11,7 @@ from ._sources import load
 
 def read_parameters(source: Any, decimal: str | None = None) -> dict[str, dict[str, Cell]]:
     """The first column names the population and the header names the parameters."""
-    options = Options.checked(decimal=decimal)
+    options = Options(decimal=decimal)
     grid = load(source, options)
     header = [text_of(cell).casefold().replace("-", "_").replace(" ", "_") for cell in grid.rows[0]]
     if len(header) < 2 or len(set(header)) < len(header) or max(map(len, grid.rows)) > len(header):

@@ -4,9 +4,10 @@ The functions take the command line's parameters as keywords; :class:`Settings` 
 """
 
 from ._batch import assess, write_reports
-from ._files import load_results, template_path, write_report
+from ._files import load_results, write_report
 from ._report import Report
 from ._settings import Settings
+from ._template import template_path
 
 __all__ = [
     "Report",

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple, TypeAlias
 from .. import _parallel, _wording
 from ..errors import InputError
 from ..series import CountSeries
-from ._analyses import analyse, blank_record
-from ._files import FILES, as_json, load_results, render, save
+from ._files import FILES, as_json, load_results, render
 from ._index import index_page
 from ._report import FORMAT_VERSION, fingerprint
-from ._settings import Settings
+from ._saving import save
+from ._settings import Settings, analyse, blank_record
 
 Populations: TypeAlias = CountSeries | Mapping[str, CountSeries | InputError]
 Overrides: TypeAlias = Mapping[str, Mapping[str, Any]] | None

@@ -1,39 +1,19 @@
-"""A report's three files: making them, saving them safely, and reading the results back."""
+"""A report's three files: making them, and reading the results back."""
 
-import html
 import json
 import os
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from .. import _html
 from ..errors import InputError
 from ..series import CountSeries
-from ._analyses import analyse
 from ._report import FORMAT_VERSION, RESULTS_TYPE, stored_series
-from ._settings import Settings
+from ._saving import save
+from ._settings import Settings, analyse
+from ._template import template
 
-_HERE = Path(__file__).parent
 FILES = ("report.html", "report.ipynb", "results.json")
-
-
-def template_path() -> Path:
-    """Return the report's template notebook, which papermill can also run directly.
-
-    >>> template_path().name
-    'template.ipynb'
-    """
-    return _HERE / "template.ipynb"
-
-
-def html_page(title: str, body: str) -> str:
-    style = (_HERE / "report.css").read_text(encoding="utf-8")
-    return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{html.escape(title)}</title><style>{style}</style></head>"
-        f"<body><main>{body}</main></body></html>\n"
-    )
 
 
 def as_json(value: Any) -> str:
@@ -42,16 +22,16 @@ def as_json(value: Any) -> str:
 
 def render(series: CountSeries, settings: Settings) -> dict[str, str]:
     """Run the template, and return each file's content. The notebook carries its own counts."""
-    from ._notebook import execute, kernel
+    from .._notebook import execute, kernel
 
     analyse(series, settings)  # so that bad input is reported plainly, before a kernel starts
     parameters = settings._given() | {"stored_series": stored_series(series)}
     try:
-        with kernel(preload="pvakit.reports._pages") as manager:
+        with kernel(preload="pvakit.plots") as manager:
             import nbformat
             from nbconvert import HTMLExporter
 
-            notebook = execute(nbformat.read(template_path(), as_version=4), parameters, manager)
+            notebook = execute(template(), parameters, manager)
         outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
         (results,) = (o.data[RESULTS_TYPE] for o in outputs if RESULTS_TYPE in o.get("data", {}))
     except Exception as error:
@@ -62,27 +42,9 @@ def render(series: CountSeries, settings: Settings) -> dict[str, str]:
     exporter = HTMLExporter(
         template_name="basic", exclude_input=True, exclude_output_prompt=True, exclude_markdown=True
     )
-    page = html_page(f"{series.name}: pvakit report", exporter.from_notebook_node(notebook)[0])
+    shown, _ = exporter.from_notebook_node(notebook)
+    page = _html.render("reports/templates/report.html", name=series.name, outputs=shown)
     return dict(zip(FILES, [page, nbformat.writes(notebook), as_json(results)], strict=True))
-
-
-def save(folder: Path, files: Mapping[str, str]) -> None:
-    """Write every file in full before any takes the place of an earlier one."""
-    drafts = {folder / f".{name}.draft": folder / name for name in files}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            for draft, content in zip(drafts, files.values(), strict=True):
-                draft.write_text(content, encoding="utf-8")
-            for draft, target in drafts.items():
-                os.replace(draft, target)
-        finally:
-            for draft in drafts:
-                draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write to {str(folder)!r}: {error.strerror}. Choose another folder."
-        ) from None
 
 
 def write_report(

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from .. import _wording
-from ._analyses import ANALYSES
 from ._files import as_json
+from ._models import MODELS
 
 Records: TypeAlias = Sequence[Mapping[str, Any]]
 
@@ -38,17 +38,8 @@ def printable(text: str) -> str:
 
 
 def _row(record: Mapping[str, Any]) -> dict[str, str]:
-    headline = ANALYSES[record["model"]].HEADLINE
-    title = f"risk ({_wording.level(record['level'])} interval)" if headline == "risk" else headline
-    row = {"population": printable(record["population"]), title: record["summary"]}
-    for name in ("threshold", "decline", "horizon", "drift", "variance"):
-        if record.get(name) is not None:
-            row[name] = _wording.number(record[name])
-    for name, label in [("criterion_e", "E"), ("criterion_a2", "A2")]:
-        if record.get(name):
-            cases = (record[name + case] for case in ("", "_best_case", "_worst_case"))
-            row[f"{label} (best, worst)"] = "{} ({}, {})".format(*cases)
-    return row
+    cells = MODELS[record["model"]].printed_cells(record)
+    return {"population": printable(record["population"]), **cells}
 
 
 def _as_table(records: Records) -> str:
@@ -70,7 +61,8 @@ def _as_table(records: Records) -> str:
         lines.append(line(worked[index]) if index in worked else printable(failure))
         for caution in record["cautions"]:
             remarks[caution].append(name)
-    lines += [""] * bool(remarks)
+    if remarks:
+        lines.append("")
     for caution, owners in remarks.items():
         scope = "" if len(owners) == len(records) else f" for {_wording.listing(owners)}"
         lines.append(f"Caution{scope}: {printable(caution)}")

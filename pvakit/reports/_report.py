@@ -12,8 +12,7 @@ from typing import Any
 
 from .. import __version__, _html, _wording
 from ..series import CountSeries
-from ._analyses import analyse
-from ._settings import Settings
+from ._settings import Settings, analyse
 
 FORMAT_VERSION = 1
 RESULTS_TYPE = "application/vnd.pvakit.results+json"
@@ -61,17 +60,14 @@ class Report:
     """
 
     def __init__(self, series: CountSeries, **settings: Any) -> None:
-        import matplotlib as mpl
-
-        from ..plots._style import STYLE
-        from ._pages import PAGES
+        from .. import plots
 
         self._series = series
         self._settings = Settings._from(settings)
         self._analysis = analyse(series, self._settings)
-        with mpl.rc_context(STYLE):
-            self._page = PAGES[self._settings.model](self._analysis)
-        self._cautions = self._analysis.cautions + self._page.cautions
+        with plots.styled():
+            self._page = self._analysis.page()
+        self._cautions = [*self._analysis.record["cautions"], *self._page.cautions]
 
     def results(self) -> dict[str, Any]:
         """Return what ``results.json`` holds."""
@@ -88,61 +84,49 @@ class Report:
 
     def answer(self) -> object:
         """The title, the answer in words, and every caution."""
-        title = f"<h1>{self._page.question}: {_html.text(self._series.name)}</h1>"
-        return _Section(title + self._page.answer + _html.cautions(self._cautions))
+        return _Section(self._html("answer", name=self._series.name, cautions=self._cautions))
 
     def data(self) -> object:
         """The counts, and how they were read and treated."""
-        pairs = zip(self._series.times, self._series.counts, strict=True)
         rows = [
-            (_wording.exact(t), "missing" if math.isnan(n) else _wording.exact(n)) for t, n in pairs
+            (_wording.exact(time), "missing" if math.isnan(count) else _wording.exact(count))
+            for time, count in zip(self._series.times, self._series.counts, strict=True)
         ]
-        notes = _html.bullets(self._analysis.notes)
-        table = _html.table(["time", "count"], rows)
-        return _Section(
-            f"<h2>The counts</h2>{self._page.counts}"
-            + (notes and f"<h3>How they were read and treated</h3>{notes}")
-            + f"<details><summary>Every count, as read</summary>{table}</details>"
-        )
+        table = _html.Table(["time", "count"], rows)
+        return _Section(self._html("data", notes=self._analysis.record["notes"], table=table))
 
     def details(self) -> object:
         """The curves and the estimates behind the answer."""
-        return _Section(f"<h2>The results in detail</h2>{self._page.results}")
+        return _Section(self._html("details"))
 
     def assumptions(self) -> object:
         """The checks on the counts, and what the model assumes."""
-        checks = f"<h2>Checks on the counts</h2>{self._page.checks}"
-        return _Section(
-            f"{checks}<h2>What this assumes</h2>{_html.bullets(self._page.assumptions)}"
-        )
+        return _Section(self._html("assumptions"))
 
     def provenance(self) -> object:
         """What it takes to repeat the report."""
         results = self.results()
         source = self._series.source
-        parameters = results["parameters"] | (
-            {"quantiles": ",".join(map(str, self._settings.quantiles))}
-            if self._settings.quantiles
-            else {}
-        )
+        parameters = {name: _typed(value) for name, value in results["parameters"].items()}
+        versions = ", ".join(f"{name} {number}" for name, number in results["versions"].items())
         rows = [
             ("input file", source.get("file", "none")),
             ("its SHA-256 checksum", source.get("sha256", "none")),
+            *parameters.items(),
+            ("versions", versions),
         ]
-        rows += [
-            (name, _wording.exact(v) if isinstance(v, float) else v)
-            for name, v in parameters.items()
-        ]
-        rows.append(
-            (
-                "versions",
-                ", ".join(f"{name} {number}" for name, number in results["versions"].items()),
-            )
-        )
         flags = f"{source.get('options', '')} {_wording.as_flags(parameters)}".strip()
         command = f"pvakit report {shlex.quote(source.get('file', 'FILE'))} {flags} --output DIR"
-        return _Section(
-            f"<h2>To repeat this report</h2><pre>{_html.text(command)}</pre>"
-            + _html.table(["item", "value"], rows),
-            results,
-        )
+        table = _html.Table(["item", "value"], rows)
+        return _Section(self._html("provenance", command=command, table=table), results)
+
+    def _html(self, section: str, **values: Any) -> str:
+        template = "reports/templates/sections.html"
+        return _html.render(template, section=section, page=self._page, **values)
+
+
+def _typed(value: Any) -> str:
+    """A parameter as it is written on the command line."""
+    if isinstance(value, list):
+        return ",".join(map(_typed, value))
+    return _wording.exact(value) if isinstance(value, float) else str(value)

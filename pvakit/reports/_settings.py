@@ -1,30 +1,47 @@
-"""The parameters of an assessment."""
+"""The parameters of an assessment, gathered from the models' own declarations."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any, Self
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
 
-from .. import _checks
-from ..canonical._intervals import METHODS as CANONICAL_METHODS
-from ..diffusion._fit import ESTIMATORS
-from ..diffusion._limits import METHODS as DIFFUSION_METHODS
+from .. import _checks, _options, _wording
+from .._options import Option
 from ..errors import InputError
-from ..percentiles._benchmarks import METHODS as PERCENTILE_METHODS
+from ..series import CountSeries
+from ._analysis import Analysis
+from ._models import MODELS
+from ._questions import COMMON
 
-_COMMON = ("model", "method", "generation_time", "start", "end", "level", "replicates", "seed")
-_METHODS = {
-    "diffusion": DIFFUSION_METHODS,
-    "canonical": tuple(CANONICAL_METHODS),
-    "percentiles": PERCENTILE_METHODS,
-}
-_OWN = {
-    "diffusion": ("threshold", "decline", "abundance", "horizon", "variance", "zeros"),
-    "canonical": ("horizon", "growth_rate"),
-    "percentiles": ("quantiles", "block_length", "lags", "assessment_year"),
-}
+_DEFAULT_MODEL = next(iter(MODELS))
 
 
-@dataclass(frozen=True, kw_only=True)
+def _gathered() -> dict[str, Option]:
+    """Every option once. Its help says which models take it, and what it means to each."""
+    first: dict[str, Option] = {}
+    takers: dict[str, dict[str, list[str]]] = {}
+    for model, analysis in MODELS.items():
+        for option in analysis.OPTIONS:
+            first.setdefault(option.name, option)
+            takers.setdefault(option.name, {}).setdefault(option.help, []).append(model)
+    names = f"{_wording.listing(MODELS)}; the first is the default"
+    found = {"model": replace(_options.one_of("model", MODELS, names), default=_DEFAULT_MODEL)}
+    for name, option in first.items():
+        meanings = [f"{', '.join(models)}: {help}" for help, models in takers[name].items()]
+        found[name] = replace(option, help="; ".join(meanings))
+    return found | {option.name: option for option in COMMON}
+
+
+OPTIONS = _gathered()
+
+
+def _with_a_field_for_each_option(cls: Any) -> Any:
+    cls.__annotations__ = dict.fromkeys(OPTIONS, Any)
+    for name, option in OPTIONS.items():
+        setattr(cls, name, option.default)
+    return dataclass(frozen=True, kw_only=True)(cls)
+
+
+@_with_a_field_for_each_option
 class Settings:
     """The parameters that ``assess`` and ``report`` take. None stands for the model's default.
 
@@ -37,76 +54,42 @@ class Settings:
     pvakit.errors.InputError: horizon must be a positive number, but it is -5.0.
     """
 
-    model: str = "diffusion"
-    threshold: float | None = None
-    decline: float | None = None
-    abundance: float | None = None
-    horizon: float | None = None
-    variance: str | None = None
-    zeros: str | float | None = None
-    generation_time: float | None = None
-    growth_rate: float | None = None
-    quantiles: Sequence[float] | None = None
-    block_length: int | None = None
-    lags: int | None = None
-    assessment_year: float | None = None
-    method: str | None = None
-    start: float | None = None
-    end: float | None = None
-    level: float = 0.95
-    replicates: int | None = None
-    seed: int = 1
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
 
     def __post_init__(self) -> None:
-        _checks.choice("model", self.model, _OWN)
+        analysis = MODELS[_checks.choice("model", self.model, MODELS)]
+        options = OPTIONS | {option.name: option for option in analysis.OPTIONS}
         for name, value in self._given().items():
-            object.__setattr__(self, name, self._checked(name, value))
+            object.__setattr__(self, name, options[name].check(name, value))
         if self.decline is not None and (self.threshold, self.abundance) != (None, None):
             raise InputError("Give a decline, or a threshold (and perhaps an abundance), not both.")
-
-    def _checked(self, name: str, value: Any) -> Any:
-        if name == "model" or (name == "zeros" and value == "omit"):
-            return value
-        if name in ("method", "variance"):
-            return _checks.choice(
-                name, value, ESTIMATORS if name == "variance" else _METHODS[self.model]
-            )
-        if name == "quantiles":
-            return _checks.quantile_pair(
-                value.split(",") if isinstance(value, str) else value
-            ).tolist()
-        if name in ("level", "decline"):
-            return _checks.fraction(name, value)
-        if name == "seed":
-            return _checks.whole(name, value, minimum=0, maximum=2**53)
-        if name in ("replicates", "block_length", "lags"):
-            return _checks.whole(name, value)
-        label = "zeros, unless it is 'omit'," if name == "zeros" else name
-        return _checks.number(label, value, "finite" if name in ("start", "end") else "positive")
 
     @classmethod
     def _from(cls, *layers: Mapping[str, Any]) -> Self:
         """Later layers override earlier ones, and so does their way of stating the threshold."""
-        known = [item.name for item in fields(cls)]
-        merged = dict[str, Any]()
+        merged: dict[str, Any] = {}
         for layer in layers:
-            given = {
-                _checks.choice("A parameter", k, known): v
-                for k, v in layer.items()
-                if v is not None
-            }
-            for name, rivals in [
-                ("decline", ["threshold", "abundance"]),
-                ("threshold", ["decline"]),
-            ]:
-                if name in given:
-                    merged = {key: value for key, value in merged.items() if key not in rivals}
+            given = {name: value for name, value in layer.items() if value is not None}
+            for name in given:
+                for displaced in OPTIONS[_checks.choice("A parameter", name, OPTIONS)].overrides:
+                    merged.pop(displaced, None)
             merged |= given
         return cls(**merged)
 
     def _given(self, *names: str) -> dict[str, Any]:
         """The parameters that are set, among those named or among all."""
-        return {k: v for k, v in vars(self).items() if v is not None and (not names or k in names)}
+        wanted = names or OPTIONS
+        return {name: value for name in wanted if (value := getattr(self, name)) is not None}
 
-    def _unused(self) -> list[str]:
-        return [name for name in self._given() if name not in _COMMON + _OWN[self.model]]
+    def _changed(self, **changes: Any) -> Self:
+        return self._from(self._given(), changes)
+
+
+def analyse(series: CountSeries, settings: Settings) -> Analysis:
+    return MODELS[settings.model](series, settings)
+
+
+def blank_record(name: str, settings: Settings, error: str | None = None) -> dict[str, Any]:
+    return MODELS[settings.model].blank_record(name, settings, error)

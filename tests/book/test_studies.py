@@ -1,62 +1,46 @@
-"""The stored studies meet their targets, and a fresh run of a small part agrees with them."""
+"""The stored studies meet their targets, and cells rerun with their seeds match them exactly."""
 
+import itertools
+
+import numpy as np
+import pandas as pd
 import pytest
 import studies
 from studies import canonical_coverage, diffusion_coverage, observation_error, salmon_coverage
-from support import share_margin
 
 
-def assert_agrees(name, rerun, keys, column, stored_runs, runs):
-    both = studies.load(name).merge(rerun, on=keys)
-    assert len(both) == len(rerun)
-    for stored, fresh in zip(both[f"{column}_x"], both[f"{column}_y"], strict=True):
-        pooled = (stored * stored_runs + fresh * runs) / (stored_runs + runs)
-        assert abs(stored - fresh) <= share_margin(pooled, 1 / (1 / stored_runs + 1 / runs))
+def assert_stored(name, rerun, keys):
+    """Every figure agrees to the five digits that the table keeps."""
+    stored = rerun[keys].merge(studies.load(name), on=keys)
+    pd.testing.assert_frame_equal(
+        stored[rerun.columns], rerun.reset_index(drop=True), check_dtype=False, check_names=False,
+        rtol=6e-5, atol=0,
+    )  # fmt: skip
 
 
-def test_diffusion_coverage():
-    rerun = diffusion_coverage.cells(
-        1000, seed=99, drift=[-0.1, 0.3], variance=0.1, distance=7, horizon=50, increments=10
-    )
-    for method in ("bootstrap", "pivot"):
-        assert_agrees(
-            "diffusion_coverage",
-            rerun,
-            diffusion_coverage.GRID,
-            method,
-            diffusion_coverage.REPLICATES,
-            1000,
-        )
-    assert len(studies.load("diffusion_coverage")) == 2688
+@pytest.mark.parametrize("place", [500, 1400, 2600])
+def test_diffusion_coverage(place):
+    stored = studies.load("diffusion_coverage")
+    grid = list(itertools.product(*(stored[name].unique() for name in diffusion_coverage.GRID)))
+    assert len(grid) == len(stored) == 2688
+    random = np.random.default_rng(diffusion_coverage.SEED)
+    random.integers(2**63, size=place)  # the seeds of the cells before this one
+    cell = dict(zip(diffusion_coverage.GRID, grid[place], strict=True))
+    rerun = diffusion_coverage.cells(seed=random, **cell)
+    assert_stored("diffusion_coverage", rerun, diffusion_coverage.GRID)
 
 
 def test_observation_error():
     keys = ["increments", "observation_variance", "estimator"]
-    assert_agrees(
-        "observation_error",
-        observation_error.cell(63, 0.02, 400, seed=99),
-        keys,
-        "coverage",
-        observation_error.REPLICATES,
-        400,
-    )
+    assert_stored("observation_error", observation_error.cell(30, 0.02), keys)
     coverage = studies.load("observation_error").query("estimator == 'state-space'")["coverage"]
     assert len(coverage) == 6
     assert coverage.min() >= 0.9
 
 
-@pytest.mark.parametrize("method", canonical_coverage.METHODS)
-def test_canonical_coverage(method):
-    rerun = canonical_coverage.cell((0.1, 300, 0.1), 20, method, data_sets=50, seed=99)
-    for column in ("coverage", "open"):
-        assert_agrees(
-            "canonical_coverage",
-            rerun,
-            list(rerun.columns[:7]),
-            column,
-            canonical_coverage.DATA_SETS,
-            50,
-        )
+def test_canonical_coverage():
+    rerun = canonical_coverage.cell((0.1, 300, 0.1), 10, "inversion")
+    assert_stored("canonical_coverage", rerun, list(rerun.columns[:7]))
 
 
 def test_inversion_meets_its_target_even_with_its_limits_closed():
@@ -69,17 +53,10 @@ def test_inversion_meets_its_target_even_with_its_limits_closed():
     assert rows["closed_coverage"].min() >= 0.92
 
 
-@pytest.mark.parametrize("method", ["block 10", "model", "rank"])
+@pytest.mark.parametrize("method", ["block 10", "rank"])
 def test_salmon_coverage(method):
-    rerun = salmon_coverage.cell(0.6, method, series=400, seed=99)
-    assert_agrees(
-        "salmon_coverage",
-        rerun,
-        ["autocorrelation", "method", "quantile"],
-        "coverage",
-        salmon_coverage.SERIES,
-        400,
-    )
+    keys = ["autocorrelation", "method", "quantile"]
+    assert_stored("salmon_coverage", salmon_coverage.cell(0.9, method), keys)
 
 
 def test_the_rank_interval_meets_its_targets():

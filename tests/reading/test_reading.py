@@ -383,3 +383,18 @@ def test_salmon_explorer_exports():
     assert sum(np.nansum(s.counts) for s in found.values()) == pytest.approx(
         pd.read_csv(path)["estimated_count"].clip(0).sum()
     )
+
+
+@pytest.mark.parametrize("form", ["{y}-{m:02}-{d:02}", "{d}/{m}/{y}", "{d} {name} {y}"])
+def test_a_date_is_its_share_of_the_year(form):
+    days = [datetime.date(2001, 1, 1), datetime.date(2001, 1, 29), datetime.date(2002, 9, 16)]
+    cells = [form.format(y=d.year, m=d.month, d=d.day, name=f"{d:%b}") for d in days]
+    series = read_series(stream(text("date,count", cells, ["4", "5", "6"])))
+    shares = [day.year + (day.timetuple().tm_yday - 1) / 365 for day in days]
+    assert series.times.tolist() == pytest.approx(shares, abs=2 / 365)
+
+
+@pytest.mark.parametrize("word", ["nil", "NIL", "none seen", "ND", "absent"])
+def test_a_word_that_may_mean_zero_is_never_taken_as_missing(word):
+    with pytest.raises(InputError, match=f"'{word}'.*--missing.*--replace"):
+        read_series(stream(text(counts=["1", "2", word, "4", "5"])))

@@ -12,6 +12,7 @@ from support import ROOT, one_thread
 from pvakit import CountSeries, datasets, diffusion, read_populations, reports
 from pvakit.cli import main
 from pvakit.reports import _batch
+from pvakit.reports._models import MODELS
 
 NAMES = ["<script>", "=1+1", "$a_$", "../x", "{x}", "鰻", "Tern", "tern"]
 
@@ -92,7 +93,7 @@ def test_names_are_not_formulas_in_csv_or_controls_in_a_terminal(tmp_path, capsy
     assert "\x1b" not in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("model", ["diffusion", "canonical", "percentiles"])
+@pytest.mark.parametrize("model", MODELS)
 def test_results_do_not_depend_on_the_workers(model, monkeypatch):
     populations = {name: datasets.load(name) for name in datasets.names()}
     options = {"model": model, "replicates": 60}

@@ -10,11 +10,21 @@ import sys
 from html import unescape
 
 import pytest
-from support import ROOT, outside_data
+from support import ROOT, outside_data, plain, whole_report
 
-from pvakit import canonical, datasets, diffusion, iucn, percentiles, read_series, reports
+from pvakit import (
+    _notebook,
+    canonical,
+    datasets,
+    diffusion,
+    iucn,
+    percentiles,
+    read_series,
+    reports,
+)
 from pvakit.cli import main
-from pvakit.reports import _files, _notebook
+from pvakit.reports import _files
+from pvakit.reports._models import MODELS
 
 BEARS = str(ROOT / "data" / "yellowstone_grizzly.csv")
 SALMON = str(ROOT / "data" / "pacific_salmon_spawners.csv")
@@ -92,20 +102,13 @@ def test_report_end_to_end(tmp_path, capsys, assess):
         (
             SOCKEYE,
             {"model": "percentiles", "quantiles": "0.25,0.75"},
-            ["green", "not run", "--quantiles 0.25,0.75"],
+            ["green", "(1990) have no logarithm", "--quantiles 0.25,0.75"],
         ),
     ],
 )
 def test_what_a_report_says(file, settings, words):
     report = reports.Report(read_series(file), **settings)
-    sections = (
-        report.answer(),
-        report.data(),
-        report.details(),
-        report.assumptions(),
-        report.provenance(),
-    )
-    page = "".join(section.html for section in sections)
+    page = plain(whole_report(report))
     assert [word for word in words if word not in page] == []
     json.dumps(report.results(), allow_nan=False)
 
@@ -233,7 +236,7 @@ def test_slips_in_parameter_files_are_not_ignored(tmp_path, capsys, flag, conten
     assert message in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("model", ["diffusion", "canonical", "percentiles"])
+@pytest.mark.parametrize("model", MODELS)
 def test_salmon_explorer_gives_a_result_or_a_reason_for_each_unit(assess, model):
     file = outside_data("salmon_explorer_spawners.csv")
     columns = ["--population", "cuid", "--count", "estimated_count"]

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from .. import _wording
-from .._checks import Floats
-from ..estimate import Estimate, Result, Risk
+from . import _wording
+from ._checks import Floats
+from .estimate import Estimate, Result, Risk, risk_from_logits
 
 if TYPE_CHECKING:
     import pandas as pd
+
+__all__ = ["RiskCurve"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -56,7 +58,7 @@ class RiskCurve(Result):
 
     def __getitem__(self, index: int) -> Risk:
         logits = tuple(self.logits[:, index].tolist())
-        return Risk._from_logits(logits, self.level, self.method, self.cautions)
+        return risk_from_logits(logits, self.level, self.method, self.cautions)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return one row for each point, with the risk, its limits and their logarithms."""
@@ -72,3 +74,47 @@ class RiskCurve(Result):
     def _rows(self) -> dict[str, Estimate | float | str]:
         shown = np.unique(np.linspace(0, len(self) - 1, 6).round().astype(int))
         return {f"{self.over} {_wording.number(self.points[i])}": self[i] for i in shown}
+
+
+def supported(share: Floats | float, replicates: int) -> Floats:
+    """A share of simulated futures, kept as far from 0 and 1 as so many can vouch for.
+
+    If none of n futures falls, the chance may still be as high as 3 / n (the 95% limit).
+    """
+    least = min(3 / replicates, 0.5)
+    return np.clip(share, least, 1 - least)
+
+
+def support_cautions(shares: Floats | float, replicates: int) -> tuple[str, ...]:
+    if np.all(supported(shares, replicates) == shares):
+        return ()
+    return (
+        f"Nearly all of the {replicates:,} simulated futures ended the same way. So many cannot "
+        f"vouch for a chance nearer than {_wording.number(100 * 3 / replicates, 2)}% to none or to "
+        "certainty, and the figure given stops there.",
+    )
+
+
+def simulated_curve(
+    horizons: Floats,
+    passages: Floats,
+    passages_by_draw: Floats,
+    level: float,
+    method: str,
+    cautions: tuple[str, ...],
+) -> RiskCurve:
+    """A curve from the times at which simulated futures first reach the threshold.
+
+    ``passages`` gives the risk itself. ``passages_by_draw`` has a row for each plausible set of
+    parameters, and the limits are quantiles of the rows' own risks. A future that never reaches
+    the threshold has an infinite time.
+    """
+    tail = (1 - level) / 2
+    ends = horizons * (1 + 1e-9)  # steps that add up to a horizon may pass it by a rounding error
+    shares = np.array([np.mean(passages <= end) for end in ends])
+    by_draw = np.array([np.mean(passages_by_draw <= end, axis=1) for end in ends])
+    lower, upper = np.quantile(by_draw, [tail, 1 - tail], axis=1)
+    value = supported(shares, passages.size)
+    logits = special.logit([value, np.minimum(lower, value), np.maximum(upper, value)])
+    cautions += support_cautions(shares[horizons.argmax()], passages.size)
+    return RiskCurve("horizon", horizons, logits, level, method, cautions)

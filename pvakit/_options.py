@@ -1,0 +1,65 @@
+"""How an option is declared.
+
+The command line, the YAML file, the checks and the notebook's parameters all follow from this one
+declaration.
+"""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from . import _checks
+
+Check: TypeAlias = Callable[[str, Any], Any]
+
+
+@dataclass(frozen=True)
+class Option:
+    """One option. ``name`` is its Python keyword, and its flag has hyphens for underscores."""
+
+    name: str
+    placeholder: str
+    help: str
+    check: Check  # given the name and a value: returns it in its plain type, or raises InputError
+    parse: Callable[[str], Any] = str  # from the text of a flag, or of a YAML file
+    default: Any = None
+    repeat: Literal["replaces", "adds", "refused"] = "replaces"  # when the flag is given twice
+    overrides: tuple[str, ...] = ()  # other ways to say the same thing, which this one displaces
+    verbatim: bool = False  # in YAML, "null" is this option's text and not the lack of a value
+
+    @property
+    def flag(self) -> str:
+        return f"--{self.name.replace('_', '-')}"
+
+
+def number_or_word(text: str) -> float | str:
+    """Words are kept, for the option's check to accept or to explain."""
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text
+
+
+def positive(name: str, placeholder: str, help: str, **more: Any) -> Option:
+    def check(name: str, value: Any) -> float:
+        return _checks.number(name, value, "positive")
+
+    return Option(name, placeholder, help, check, number_or_word, **more)
+
+
+def finite(name: str, placeholder: str, help: str) -> Option:
+    return Option(name, placeholder, help, _checks.number, number_or_word)
+
+
+def fraction(name: str, help: str, **more: Any) -> Option:
+    return Option(name, "FRACTION", help, _checks.fraction, number_or_word, **more)
+
+
+def whole(name: str, help: str) -> Option:
+    return Option(name, "N", help, _checks.whole, number_or_word)
+
+
+def one_of(name: str, choices: Collection[str], help: str) -> Option:
+    return Option(name, "NAME", help, lambda name, value: _checks.choice(name, value, choices))

@@ -1,0 +1,33 @@
+"""The three ways to state a threshold: a size, a decline, or a size beside today's abundance."""
+
+import math
+
+from . import _checks, _wording
+from .errors import InputError
+
+
+def log_distance(
+    size: float, what: str, threshold: float | None, decline: float | None, abundance: float | None
+) -> float:
+    """ln(size / threshold), however the user stated the threshold. ``what`` names the size."""
+    if (threshold is None) == (decline is None):
+        raise InputError(
+            "Give either a threshold (the size that counts as extinct) or a decline (the "
+            "fraction lost, such as 0.9), and not both."
+        )
+    if decline is not None:
+        if abundance is not None:
+            raise InputError("A decline is a fraction, so it needs no abundance. Leave one out.")
+        return -math.log1p(-_checks.fraction("decline", decline))
+    threshold = _checks.number("threshold", threshold, "positive")
+    if abundance is not None:
+        size = _checks.number("abundance", abundance, "positive")
+        what = "today's abundance"
+    if threshold >= size:
+        raise InputError(
+            f"The threshold ({_wording.exact(threshold)}) is at or above {what} "
+            f"({_wording.exact(size)}), so the population has reached it already. Choose a lower "
+            "threshold or, if the counts are only an index, give a decline or today's abundance."
+        )
+    excess = (size - threshold) / threshold
+    return math.log1p(excess) if excess < 1 else math.log(size) - math.log(threshold)

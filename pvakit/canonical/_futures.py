@@ -1,0 +1,64 @@
+"""Simulated futures of a population with no harvest, in generations from a given size."""
+
+import math
+
+import numpy as np
+
+from .. import _random
+from .._checks import Floats
+from ..errors import InputError
+from ._stepping import default_steps, first_passages, rates_for, record_paths, step_counts
+
+_MOST_STEPS = 20_000_000  # in one future
+
+
+def _steps_per_generation(parameters: Floats, generations: float) -> int:
+    steps = default_steps(parameters[0], parameters[2] ** 2)
+    if steps * generations > _MOST_STEPS:
+        raise InputError(
+            f"Simulating {generations:.3g} generations would take over {_MOST_STEPS:,} steps. "
+            "Look less far ahead, or check generation_time."
+        )
+    return steps
+
+
+def sizes(
+    parameters: Floats, start: float, ahead: Floats, replicates: int, random: np.random.Generator
+) -> Floats:
+    """A (replicates, times) array. ``parameters`` are r, K and sd."""
+    gaps = np.diff(ahead, prepend=0)
+    steps = step_counts(gaps, _steps_per_generation(parameters, ahead[-1]))
+    out = np.empty((replicates, len(ahead)))
+    r, capacity, sd = parameters
+
+    def fill(lanes: _random.Lanes, rows: slice) -> None:
+        width = lanes.shape[1]
+        rates = rates_for(r, capacity, sd, 0.0, width)
+        record_paths(
+            lanes, np.full(width, start), rates, 0.0, math.inf, 0.0, gaps, steps, out[rows]
+        )
+
+    _random.for_each_block(fill, _random.seed_lanes(random, replicates))
+    return out
+
+
+def passages(
+    parameter_sets: Floats,
+    start: float,
+    threshold: float,
+    horizon: float,
+    random: np.random.Generator,
+) -> Floats:
+    """When futures first reach the threshold: one block of them for each row of r, K and sd."""
+    out = np.empty((len(parameter_sets), _random.BLOCK))
+
+    def fill(lanes: _random.Lanes, rows: slice) -> None:
+        row = rows.start // _random.BLOCK
+        r, capacity, sd = parameter_sets[row]
+        steps = math.ceil(horizon * _steps_per_generation(parameter_sets[row], horizon))
+        rates = rates_for(r, capacity, sd, 0.0, _random.BLOCK)
+        first = np.full(_random.BLOCK, start)
+        out[row] = first_passages(lanes, first, rates, threshold, horizon / steps, steps)
+
+    _random.for_each_block(fill, _random.seed_lanes(random, out.size), "futures", None)
+    return out

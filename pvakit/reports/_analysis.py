@@ -1,0 +1,114 @@
+"""What a ``--model`` is: its options, its run on one population, its record and its page."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+
+from .. import _wording
+from .._html import Table
+from .._options import Option
+from ..estimate import Estimate
+from ..series import CountSeries
+from ._questions import COMMON
+
+if TYPE_CHECKING:
+    from ..plots import Picture
+    from ._settings import Settings
+
+Record: TypeAlias = Mapping[str, Any]
+Block: TypeAlias = "str | Table | Picture"  # a string is a paragraph
+
+RISK_FIELDS = ("risk", "risk_lower", "risk_upper", "log_risk", "log_risk_lower", "log_risk_upper")
+
+
+class Page(NamedTuple):
+    """What a report says. All text is plain, and the template escapes it."""
+
+    question: str
+    answer: str
+    counts: "Picture"
+    remarks: Sequence[str] = ()  # beneath the answer
+    cautions: Sequence[str] = ()  # beyond those in the record
+    results: Sequence[Block] = ()
+    checks: Sequence[Block] = ()
+    assumptions: Sequence[str] = ()
+
+
+class Cell(NamedTuple):
+    """An entry on the index page. Its column sorts by ``key`` if there is one."""
+
+    text: str
+    key: float | None = None
+
+
+def with_limits(*names: str) -> tuple[str, ...]:
+    return tuple(name + end for name in names for end in ("", "_lower", "_upper"))
+
+
+def spread(**estimates: Estimate) -> dict[str, Any]:
+    """Each estimate as three fields of a record."""
+    values = [end for item in estimates.values() for end in (item.value, item.lower, item.upper)]
+    return dict(zip(with_limits(*estimates), values, strict=True))
+
+
+class Analysis(ABC):
+    """One model's analysis of one population. Making it runs the model, and fills ``record``."""
+
+    OPTIONS: ClassVar[tuple[Option, ...]]  # beyond those that every model takes
+    FIELDS: ClassVar[tuple[str, ...]]  # of the record, beyond those that every model has
+
+    def __init__(self, series: CountSeries, settings: "Settings") -> None:
+        self.settings = settings
+        self.series = series.between(settings.start, settings.end)
+        self.notes: list[str] = []
+        self.cautions: list[str] = []
+        used = {"model", *(option.name for option in COMMON + self.OPTIONS)}
+        if unused := [name for name in self.given() if name not in used]:
+            self.cautions.append(
+                f"The {settings.model} model does not use {_wording.listing(unused)}."
+            )
+        self.record = self.blank_record(series.name, settings)
+        for field, value in self.run().items():
+            is_open = isinstance(value, float) and not math.isfinite(value)
+            self.record[field] = None if is_open else value
+        self.record["cautions"] = list(dict.fromkeys(self.cautions))
+        self.record["notes"] = list(dict.fromkeys(self.notes))
+
+    def given(self, *names: str) -> dict[str, Any]:
+        """The settings that have a value, among those named or among all."""
+        return self.settings._given(*names)
+
+    @abstractmethod
+    def run(self) -> dict[str, Any]:
+        """Run the model, add to ``notes`` and ``cautions``, and return the record's fields."""
+
+    @abstractmethod
+    def page(self) -> Page:
+        """Draw and word the report."""
+
+    @classmethod
+    @abstractmethod
+    def printed_cells(cls, record: Record) -> dict[str, str]:
+        """A population's row in the terminal's table, by heading."""
+
+    @classmethod
+    @abstractmethod
+    def index_cells(cls, record: Record) -> dict[str, Cell]:
+        """A population's row on the index page, by heading."""
+
+    @classmethod
+    def blank_record(
+        cls, name: str, settings: "Settings", error: str | None = None
+    ) -> dict[str, Any]:
+        """Every field that the model reports, empty. A failed population has the same fields."""
+        fields = ("summary", *RISK_FIELDS, "drift", "variance", *cls.FIELDS, "method")
+        return {
+            "population": name,
+            "model": settings.model,
+            **dict.fromkeys(fields),
+            "level": settings.level,
+            "error": error,
+            "cautions": [],
+            "notes": [],
+        }

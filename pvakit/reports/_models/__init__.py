@@ -1,0 +1,15 @@
+"""The registry of models. Each is one file here, which names its analysis as ``ANALYSIS``."""
+
+from importlib import import_module
+
+from .._analysis import Analysis
+
+_NAMES = (
+    "diffusion",  # the first is the default
+    "canonical",
+    "percentiles",
+)
+
+MODELS: dict[str, type[Analysis]] = {
+    name: import_module(f".{name}", __name__).ANALYSIS for name in _NAMES
+}

@@ -1,0 +1,135 @@
+"""What the models that give a risk have in common."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _wording
+from .._checks import Floats
+from .._outlook import Outlook
+from .._wording import percent
+from ..estimate import Risk, interval_text, limits_text, value_text
+from ..series import CountSeries
+from ._analysis import RISK_FIELDS, Analysis, Cell, Record
+
+if TYPE_CHECKING:
+    from ._settings import Settings
+
+_USUAL_HORIZON = 100.0
+_USUAL_THRESHOLD = 1.0
+_LOWEST_KEY = -1e308  # for sorting a risk of exactly zero
+
+
+class RiskAnalysis(Analysis):
+    """An analysis whose answer is the chance of a fall within a horizon."""
+
+    risk: Risk
+
+    @classmethod
+    @abstractmethod
+    def fit_series(cls, series: CountSeries, settings: "Settings") -> Outlook:
+        """Fit the model as the settings ask."""
+
+    @cached_property
+    def horizon(self) -> float:
+        return self.settings.horizon or _USUAL_HORIZON
+
+    @cached_property
+    def target(self) -> dict[str, float]:
+        """The threshold, as the user stated it."""
+        target = self.given("threshold", "decline", "abundance")
+        if "threshold" not in target and "decline" not in target:
+            target["threshold"] = _USUAL_THRESHOLD
+            self.cautions.append(
+                "No threshold was given, so 1 was used. That suits only counts of individuals; "
+                "set a threshold, or a decline for an index."
+            )
+        return target
+
+    def keep_risk(self, risk: Risk) -> dict[str, Any]:
+        """Take this as the answer, and return its fields of the record."""
+        self.risk = risk
+        self.cautions += risk.cautions
+        if self.settings.horizon is None:
+            self.notes.append(f"No horizon was given, so {self.horizon:g} was used.")
+        values = risk.value, risk.lower, risk.upper, risk.log_value, risk.log_lower, risk.log_upper
+        return {
+            **dict(zip(RISK_FIELDS, values, strict=True)),
+            "summary": f"{value_text(risk)} {limits_text(risk)}",
+            "method": risk.method,
+            "horizon": self.horizon,
+        }
+
+    @property
+    def curve_horizons(self) -> Floats:
+        return np.linspace(0, self.horizon, 61)[1:]
+
+    @property
+    def ahead_label(self) -> str:
+        return f"{_wording.time_unit(self.series.times).capitalize()}s ahead"
+
+    def fall(self) -> str:
+        """The event that ``target`` describes."""
+        if "decline" in self.target:
+            return f"falls by {_wording.level(self.target['decline'])}"
+        threshold = _wording.exact(self.target["threshold"])
+        if "abundance" in self.target:
+            return f"falls from {_wording.exact(self.target['abundance'])} to {threshold}"
+        return f"falls to {threshold}"
+
+    def threshold_in_counts(self, current: float) -> float:
+        if "decline" in self.target:
+            return current * (1 - self.target["decline"])
+        return self.target["threshold"] * current / self.target.get("abundance", current)
+
+    def answer(self, event: str, last_time: float) -> str:
+        risk = self.risk
+        unit = _wording.time_unit(self.series.times)
+        period = f"{_wording.exact(self.horizon)} {unit if self.horizon == 1 else unit + 's'}"
+        low = percent(risk.lower)
+        high = percent(risk.upper)
+        interval = f"{_wording.level(risk.level)} confidence interval"
+        sentences = [
+            f"The chance that this population {event} within {period} of the last count "
+            f"({_wording.exact(last_time)}) is estimated at {percent(risk.value)}."
+        ]
+        if low == high:
+            sentences.append(f"Both ends of the {interval} are {low} too.")
+        else:
+            sentences.append(
+                f"The counts are consistent with anything from {low} to {high} ({interval})."
+            )
+        if risk.lower < 0.1 and risk.upper > 0.5:
+            sentences.append(
+                "So these counts cannot tell a safe population from one in serious danger."
+            )
+        return " ".join(sentences)
+
+    def as_probability(self) -> str:
+        return f"As a probability: {value_text(self.risk)} {interval_text(self.risk)}."
+
+    @classmethod
+    def printed_cells(cls, record: Record) -> dict[str, str]:
+        cells = {f"risk ({_wording.level(record['level'])} interval)": record["summary"]}
+        for name in ("threshold", "decline", "horizon", "drift", "variance"):
+            if record.get(name) is not None:
+                cells[name] = _wording.number(record[name])
+        return cells
+
+    @classmethod
+    def index_cells(cls, record: Record) -> dict[str, Cell]:
+        if record.get("decline"):
+            event = f"falls by {_wording.level(record['decline'])}"
+        else:
+            event = f"falls to {_wording.exact(record.get('threshold') or 0)}"
+        cells = {
+            "event": Cell(event),
+            "horizon": Cell(_wording.exact(record["horizon"]), record["horizon"]),
+        }
+        titles = {"risk": "risk", "risk_lower": "lower limit", "risk_upper": "upper limit"}
+        for field, title in titles.items():
+            log = record[f"log_{field}"]  # sorting by it keeps the tiniest risks in order
+            cells[title] = Cell(percent(record[field]), _LOWEST_KEY if log is None else log)
+        return cells

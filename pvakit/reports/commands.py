@@ -1,0 +1,160 @@
+"""What each command of ``pvakit`` takes and does.
+
+A command is a pair of functions. One adds its arguments to a parser, and the other runs it and
+returns whether every population worked.
+"""
+
+import argparse
+import contextlib
+import sys
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .. import reading
+from ..errors import InputError
+from ..series import CountSeries
+from ._arguments import add_flags, from_yaml
+from ._batch import assess, write_reports
+from ._files import write_report
+from ._formats import FORMATS, Records, printable
+from ._settings import OPTIONS, Settings
+from ._template import template_path
+
+_READING = {option.name: option for option in reading.OPTIONS}
+
+
+class _Input(NamedTuple):
+    populations: dict[str, CountSeries | InputError]
+    settings: dict[str, Any]
+    overrides: Mapping[str, Mapping[str, Any]]
+
+
+def _add_input(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [options]"
+    parser.add_argument("file", help="a CSV, TSV or xlsx file, or - for standard input")
+    add_flags(parser, "the question", OPTIONS.values())
+    add_flags(parser, "reading the file", reading.OPTIONS)
+    group = parser.add_argument_group("many populations")
+    group.add_argument(
+        "--parameters", metavar="YAML", help="a file of any options above; flags override it"
+    )
+    group.add_argument(
+        "--population-parameters",
+        metavar="TABLE",
+        help="a table with a row of parameters for each population",
+    )
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address"
+    )
+
+
+def _input(arguments: argparse.Namespace) -> _Input:
+    flags = {name: value for name, value in vars(arguments).items() if value is not None}
+    layers = [from_yaml(arguments.parameters, OPTIONS | _READING), flags]
+    how = {name: layer[name] for layer in layers for name in _READING if name in layer}
+    settings = Settings._from(*({name: layer.get(name) for name in OPTIONS} for layer in layers))
+    populations = reading.read_populations(arguments.file, keep_errors=True, **how)
+    overrides = {}
+    if arguments.population_parameters:
+        table = reading.read_parameters(arguments.population_parameters, how.get("decimal"))
+        overrides = {name: row for name, row in table.items() if how.get("only") in (None, name)}
+    return _Input(populations, settings._given(), overrides)
+
+
+@contextlib.contextmanager
+def _cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+
+        client = Client(address, timeout=10, set_as_default=False)
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install pvakit's dask extra, or 'distributed'."
+        ) from None
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address!r} ({error}). Check the address."
+        ) from None
+    with client:
+        yield client.get_executor(pure=False)
+
+
+def _assessed(given: _Input, scheduler: str | None) -> list[dict[str, Any]]:
+    with _cluster(scheduler) as executor:
+        records = assess(
+            given.populations, overrides=given.overrides, executor=executor, **given.settings
+        )
+    if len(records) == 1 and records[0]["error"]:
+        raise InputError(records[0]["error"])
+    return records
+
+
+def _show(records: Records, form: str, written: Path | None = None) -> bool:
+    worked = [record for record in records if not record["error"]]
+    for note in worked[0]["notes"] if worked else []:
+        if all(note in record["notes"] for record in worked):
+            print(printable(note), file=sys.stderr)
+    sys.stdout.write(FORMATS[form](records))
+    sys.stdout.flush()
+    if written:
+        print(f"Wrote {written}", file=sys.stderr)
+    if failed := len(records) - len(worked):
+        print(
+            f"{failed:,} of {len(records):,} populations have no result; each row says why.",
+            file=sys.stderr,
+        )
+    return not failed
+
+
+def _add_assess(parser: argparse.ArgumentParser) -> None:
+    _add_input(parser)
+    parser.add_argument("--format", choices=list(FORMATS), default="table", help="(default table)")
+
+
+def _assess(arguments: argparse.Namespace) -> bool:
+    return _show(_assessed(_input(arguments), arguments.scheduler), arguments.format)
+
+
+def _add_report(parser: argparse.ArgumentParser) -> None:
+    _add_input(parser)
+    parser.add_argument(
+        "--output", metavar="DIR", default="pvakit-report", help="the folder (default %(default)s)"
+    )
+
+
+def _report(arguments: argparse.Namespace) -> bool:
+    given = _input(arguments)
+    folder = Path(arguments.output)
+    if len(given.populations) > 1:
+        with _cluster(arguments.scheduler) as executor:
+            records = write_reports(
+                given.populations,
+                folder,
+                overrides=given.overrides,
+                executor=executor,
+                progress=True,
+                **given.settings,
+            )
+        return _show(records, "table", folder / "index.html")
+    _assessed(given, arguments.scheduler)  # so that bad input is reported plainly
+    ((name, series),) = given.populations.items()
+    assert not isinstance(series, InputError)
+    own = Settings._from(given.settings, given.overrides.get(name, {}))
+    return _show([write_report(series, folder, **own._given())], "table", folder / "report.html")
+
+
+def _template(arguments: argparse.Namespace) -> bool:
+    print(template_path())
+    return True
+
+
+COMMANDS = {
+    "report": (_add_report, _report),
+    "assess": (_add_assess, _assess),
+    "template": (lambda parser: None, _template),
+}

@@ -1,0 +1,152 @@
+"""What every registered model must do, and what it takes to register one."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT, plain, table_rows, whole_report
+
+from pvakit import CountSeries, InputError, datasets, reports
+from pvakit.cli import main
+from pvakit.reports._index import index_page
+from pvakit.reports._models import MODELS
+from pvakit.reports._settings import OPTIONS
+
+every_model = pytest.mark.parametrize("model", MODELS)
+SPARROWS = datasets.load("mandarte_song_sparrow")
+PROSE = ("cautions", "notes")
+
+# For each option: a value that should matter, and any other options that it needs.
+TRIALS = {
+    "threshold": (5, {}),
+    "decline": (0.5, {}),
+    "abundance": (900, {}),
+    "horizon": (7, {}),
+    "variance": ("oear", {}),
+    "zeros": (3, {"zeros": 0.5}),
+    "generation_time": (3, {}),
+    "growth_rate": (0.4, {}),
+    "quantiles": ("0.1,0.9", {}),
+    "block_length": (4, {"method": "block"}),
+    "lags": (3, {"method": "model"}),
+    "assessment_year": (2030, {}),
+    "start": (1978, {}),
+    "end": (1995, {}),
+    "level": (0.6, {}),
+    "replicates": (333, {}),
+    "seed": (7, {}),
+}
+OTHER_METHODS = {"diffusion": "bootstrap", "canonical": "percentile", "percentiles": "naive"}
+
+
+def figures(record):
+    """What was found, without the fields that only repeat what was asked."""
+    asked = set(OPTIONS) - {"variance"} | {"estimator", "summary", *PROSE}
+    return {field: value for field, value in record.items() if field not in asked}
+
+
+@every_model
+@pytest.mark.parametrize("option", [name for name in OPTIONS if name != "model"])
+def test_each_flag_changes_the_result_or_earns_a_caution(model, option, tmp_path, capsys):
+    table = SPARROWS.to_frame()
+    takes = {item.name for item in MODELS[model].OPTIONS}
+    value, needs = (OTHER_METHODS.get(model, "pivot"), {}) if option == "method" else TRIALS[option]
+    if option == "seed" and model == "diffusion":
+        needs = {"method": "bootstrap"}
+    elif option not in takes:
+        needs = {}
+    if "zeros" in needs:
+        table.loc[5, "count"] = 0
+    table.to_csv(tmp_path / "counts.csv", index=False)
+
+    def assess(**settings):
+        flags = [f"{OPTIONS[name].flag}={item}" for name, item in settings.items()]
+        assert main(["assess", str(tmp_path / "counts.csv"), "--format=json", *flags]) == 0
+        return json.loads(capsys.readouterr().out)[0]
+
+    common = {"model": model, **needs}
+    if model != "diffusion":
+        common["replicates"] = 200
+    before = assess(**common)
+    after = assess(**common | {option: value})
+    new_cautions = " ".join(set(after["cautions"]) - set(before["cautions"]))
+    if option == "assessment_year" and option in takes and figures(after) == figures(before):
+        assert "2030" in new_cautions
+    else:
+        unused = f"does not use {option}" in new_cautions
+        assert (figures(after) != figures(before)) != unused
+
+
+@every_model
+def test_a_failure_has_the_same_fields_as_a_result(model):
+    populations = {"good": SPARROWS, "short": CountSeries([1990], [4]), "bad": InputError("No.")}
+    good, short, bad = reports.assess(populations, model=model, replicates=100)
+    assert list(good) == list(short) == list(bad)
+    assert (good["error"], bad["error"], short["summary"]) == (None, "No.", None)
+    assert "at least" in short["error"]
+    assert (good["model"], good["counts"]) == (model, len(SPARROWS))
+    rows = table_rows(index_page([record | {"report": None} for record in (short, good, bad)]))
+    assert len({len(row) for row in rows}) == 1
+    assert rows[3][-1] == "No."
+
+
+@every_model
+def test_a_report_holds_its_record_and_keeps_names_as_text(model):
+    name = '<img src=x onerror="alert(1)"> $a_$ {{ 7 * 7 }}'
+    series = CountSeries(SPARROWS.times, SPARROWS.counts, name, notes=("<i>a note",))
+    settings = {"model": model, "replicates": 100}
+    report = reports.Report(series, **settings)
+    page = whole_report(report)
+    results = json.loads(json.dumps(report.results(), allow_nan=False))
+    (record,) = reports.assess(series, **settings)
+    assert figures(record).items() <= results.items()
+    assert "<img src=x" not in page
+    assert "<i>" not in page
+    assert "$a_$" not in page
+    for words in [name, "<i>a note", *record["cautions"], *record["notes"]]:
+        assert words in plain(page)
+
+
+@every_model
+def test_no_report_advises_an_option_that_its_model_ignores(model):
+    takes = {option.name for option in MODELS[model].OPTIONS}
+    counts = SPARROWS.counts.copy()
+    counts[5] = 0
+    settings = {"model": model, "replicates": 100, "zeros": "omit" if "zeros" in takes else None}
+    page = plain(whole_report(reports.Report(CountSeries(SPARROWS.times, counts), **settings)))
+    others = {option for other in MODELS.values() for option in other.OPTIONS}
+    assert [item.flag for item in others if item.name not in takes and item.flag in page] == []
+
+
+def test_a_new_model_takes_one_file_and_one_line(tmp_path):
+    shutil.copytree(ROOT / "pvakit", tmp_path / "pvakit")
+    folder = tmp_path / "pvakit/reports/_models"
+    shutil.copy(Path(__file__).with_name("toy_model.py"), folder / "toy.py")
+    registry = (folder / "__init__.py").read_text()
+    (folder / "__init__.py").write_text(registry.replace(",\n)", ',\n    "toy",\n)', 1))
+    (tmp_path / "counts.csv").write_text("year,a,b\n2001,5,50\n2002,7,40\n")
+    (tmp_path / "asked.yml").write_text("model: toy\nstretch: 3\n")
+
+    def run(*words, status=0):
+        command = [sys.executable, "-m", "pvakit", *words]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == status, done.stderr
+        return done.stdout + done.stderr
+
+    assert "toy: multiplies the latest count" in run("assess", "--help")
+    assert "about 14" in run("assess", "counts.csv", "--model", "toy", "--stretch", "2")
+    assert "stretch must be a positive" in run("assess", "counts.csv", "--stretch=-2", status=2)
+    run("report", "counts.csv", "--parameters", "asked.yml", "--output", "out")
+    rows = table_rows((tmp_path / "out/index.html").read_text())
+    assert [row[:2] for row in rows] == [
+        ["population", "toy size"],
+        ["a", "about 21"],
+        ["b", "about 120"],
+    ]
+    (report,) = tmp_path.glob("out/a-*")
+    assert "It is about 21 <b>." in plain((report / "report.html").read_text())
+    assert "stretch = " in (report / "report.ipynb").read_text()
+    assert reports.load_results(report)["stretched"] == 21
