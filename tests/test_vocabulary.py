@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pvakit import CountSeries, Estimate, InputError, datasets
+from pvakit import CountSeries, Estimate, InputError, _wording, datasets
 from pvakit.estimate import risk_from_logits
 
 
@@ -84,3 +84,19 @@ def test_every_data_set_loads_with_its_credit(name):
 def test_an_unknown_data_set_lists_the_known():
     with pytest.raises(InputError, match="vaquita"):
         datasets.load("dodo")
+
+
+def test_a_period_includes_both_its_ends():
+    series = CountSeries(range(2000, 2006), range(6)).between(2001, 2004)
+    assert series.times.tolist() == [2001, 2002, 2003, 2004]
+
+
+@pytest.mark.parametrize(
+    ("chance", "words"),
+    [
+        *[(9e-5, "less than 0.01%"), (0.00031, "0.03%"), (0.0456, "4.6%"), (0.456, "46%")],
+        *[(0.9544, "95.4%"), (0.99951, "99.95%"), (0.99991, "more than 99.99%")],
+    ],
+)
+def test_a_chance_in_words(chance, words):
+    assert _wording.percent(chance) == words

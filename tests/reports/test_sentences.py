@@ -5,9 +5,10 @@ import math
 import pytest
 from support import plain, table_rows, whole_report
 
-from pvakit import CountSeries, canonical, datasets, diffusion, iucn, percentiles, reports
+from pvakit import CountSeries, canonical, datasets, diffusion, iucn, percentiles, plots, reports
 from pvakit.cli import main
 from pvakit.reports._index import index_page
+from pvakit.reports._models import MODELS
 
 BELUGAS = datasets.load("cook_inlet_beluga")
 
@@ -41,18 +42,18 @@ def test_the_headline(name, settings, sentences):
 
 
 def test_a_middling_risk_and_its_row_in_the_index():
-    risk = diffusion.fit(BELUGAS).risk(threshold=250, horizon=5)
+    risk = diffusion.fit(BELUGAS).risk(threshold=230, horizon=5)
     value, lower, upper = (f"{end:.0%}" for end in (risk.value, risk.lower, risk.upper))
     assert 0.1 < risk.lower < risk.upper < 0.9
-    words = answer(BELUGAS, threshold=250, horizon=5)
+    words = answer(BELUGAS, threshold=230, horizon=5)
     assert (
         f"estimated at {value}. The counts are consistent with anything from {lower} to {upper} "
         "(95% confidence interval). As a probability"
     ) in words
-    (record,) = reports.assess(BELUGAS, threshold=250, horizon=5)
+    (record,) = reports.assess(BELUGAS, threshold=230, horizon=5)
     titles, cells = table_rows(index_page([record | {"report": "a"}]))
     row = dict(zip(titles, cells, strict=True))
-    assert (row["event"], row["horizon"]) == ("falls to 250", "5")
+    assert (row["event"], row["horizon"]) == ("falls to 230", "5")
     assert (row["risk"], row["lower limit"], row["upper limit"]) == (value, lower, upper)
 
 
@@ -121,3 +122,57 @@ def test_a_stocks_status_in_words_and_in_the_index(last, status, place):
         status,
         *(f"{figure:g}" for figure in (last, *ends)),
     ]
+
+
+def test_each_criterion_has_its_own_verdict():
+    result = iucn.criterion_a2(diffusion.fit(BELUGAS), generation_time=10)
+    words = {"CR": "Critically Endangered", "EN": "Endangered", "VU": "Vulnerable"}
+    category, best, worst = (
+        words.get(case, "no threatened category")
+        for case in (result.category, result.best_case, result.worst_case)
+    )
+    sentence = f"A2 (decline) points to {category} (best case {best}, worst case {worst})."
+    assert sentence in answer(BELUGAS, threshold=2, generation_time=10)
+
+
+@pytest.mark.parametrize(
+    ("settings", "line"),
+    [({"threshold": 50}, 50), ({"decline": 0.9}, 34), ({"threshold": 50, "abundance": 680}, 25)],
+)
+def test_the_threshold_is_drawn_in_the_units_of_the_counts(monkeypatch, settings, line):
+    drawn = []
+    draw = plots.counts
+    monkeypatch.setattr(plots, "counts", lambda *a, **k: drawn.append(k) or draw(*a, **k))
+    reports.Report(BELUGAS, **settings)
+    assert drawn[0]["threshold"] == pytest.approx(line)
+
+
+def test_a_missing_count_is_not_listed_as_zero():
+    series = CountSeries(range(2001, 2007), [40, None, 31, 0, 35, 38])
+    rows = table_rows(reports.Report(series, zeros="omit").data().html)
+    assert rows[2:5] == [["2002", "missing"], ["2003", "31"], ["2004", "0"]]
+
+
+@pytest.mark.parametrize(
+    ("settings", "title", "sign"),
+    [({"threshold": 20}, "risk", -1), ({"model": "percentiles", "replicates": 99}, "status", 1)],
+)
+def test_the_index_sorts_by_how_bad_things_are(settings, title, sign):
+    counts = [1000 + 10 * (7 * year % 20) for year in range(20)]
+    keys = []
+    for recent in (900, 1070, 1300):
+        series = CountSeries(range(1990, 2014), counts + [recent] * 4)
+        (record,) = reports.assess(series, **settings)
+        keys.append(sign * MODELS[record["model"]].index_cells(record)[title].key)
+    assert keys[0] < keys[1] < keys[2]
+
+
+def test_a_printed_caution_names_its_populations(tmp_path, capsys):
+    rows = "".join(
+        f"{1990 + t},{50 + t * t % 7},{60 + t % 5 if t < 5 else ''}\n" for t in range(12)
+    )
+    (tmp_path / "counts.csv").write_text("year,long one,short one\n" + rows)
+    main(["assess", str(tmp_path / "counts.csv")])
+    out = capsys.readouterr().out
+    assert "Caution for short one: With only 5 counts" in out
+    assert "Caution: No threshold was given" in out
