@@ -13,7 +13,19 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError
 
 if TYPE_CHECKING:
-    from . import bounds, canonical, datasets, diffusion, iucn, percentiles, plots, reports, widgets
+    from . import (
+        bounds,
+        canonical,
+        datasets,
+        diffusion,
+        forecast,
+        hindcast,
+        iucn,
+        percentiles,
+        plots,
+        reports,
+        widgets,
+    )
     from .curves import RiskCurve
     from .estimate import Estimate, Risk
     from .reading import read_populations, read_series
@@ -30,6 +42,8 @@ __all__ = [
     "canonical",
     "datasets",
     "diffusion",
+    "forecast",
+    "hindcast",
     "iucn",
     "percentiles",
     "plots",

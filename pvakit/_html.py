@@ -16,6 +16,12 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[object]]
     caption: str = ""
 
+    def lines(self) -> list[str]:
+        """The table as aligned text, for a terminal."""
+        rows = [list(map(str, row)) for row in (self.header, *self.rows)]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
 
 def no_maths(value: object) -> Markup:
     """Escaped text. Notebooks typeset whatever stands between two dollar signs in one element."""

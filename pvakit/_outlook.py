@@ -18,7 +18,8 @@ _LOG_LARGEST = 690.0  # about 1e300
 
 
 def sizes_from_logs(logs: Floats) -> Floats:
-    return np.exp(np.minimum(logs, _LOG_LARGEST))
+    """Overwrites ``logs``, since a second array of that size is much of a simulation's cost."""
+    return np.exp(np.minimum(logs, _LOG_LARGEST, out=logs), out=logs)
 
 
 class Outlook(Result, ABC):
@@ -59,7 +60,7 @@ class Outlook(Result, ABC):
         replicates = _checks.whole("replicates", replicates)
         _checks.array_size(replicates, len(moments))
         counted = _checks.choice("of", of, SUBJECTS) == "counts"
-        return self._futures(moments - last, replicates, counted, _checks.generator(seed))
+        return self._futures(moments - last, replicates, counted, self._random(seed))
 
     def risk(self, *, horizon: float, **options: Any) -> Risk:
         """Return the chance of falling to a threshold within ``horizon``, with its interval.
@@ -72,6 +73,9 @@ class Outlook(Result, ABC):
     @abstractmethod
     def risk_over_horizon(self, *, horizons: ArrayLike) -> RiskCurve:
         """Return the risk at each of ``horizons``."""
+
+    def _random(self, seed: Seed) -> np.random.Generator:
+        return _checks.generator(seed)
 
     @abstractmethod
     def _futures(

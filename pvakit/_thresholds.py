@@ -6,18 +6,24 @@ from . import _checks, _wording
 from .errors import InputError
 
 
-def log_distance(
-    size: float, what: str, threshold: float | None, decline: float | None, abundance: float | None
-) -> float:
-    """ln(size / threshold), however the user stated the threshold. ``what`` names the size."""
+def _check_stated_once(
+    threshold: float | None, decline: float | None, abundance: float | None
+) -> None:
     if (threshold is None) == (decline is None):
         raise InputError(
             "Give either a threshold (the size that counts as extinct) or a decline (the "
             "fraction lost, such as 0.9), and not both."
         )
+    if decline is not None and abundance is not None:
+        raise InputError("A decline is a fraction, so it needs no abundance. Leave one out.")
+
+
+def log_distance(
+    size: float, what: str, threshold: float | None, decline: float | None, abundance: float | None
+) -> float:
+    """ln(size / threshold), however the user stated the threshold. ``what`` names the size."""
+    _check_stated_once(threshold, decline, abundance)
     if decline is not None:
-        if abundance is not None:
-            raise InputError("A decline is a fraction, so it needs no abundance. Leave one out.")
         return -math.log1p(-_checks.fraction("decline", decline))
     threshold = _checks.number("threshold", threshold, "positive")
     if abundance is not None:
@@ -31,3 +37,14 @@ def log_distance(
         )
     excess = (size - threshold) / threshold
     return math.log1p(excess) if excess < 1 else math.log(size) - math.log(threshold)
+
+
+def fraction_left(
+    threshold: float | None, decline: float | None, abundance: float | None
+) -> float | None:
+    """The threshold over today's size; None if it was given in the counts' own units."""
+    _check_stated_once(threshold, decline, abundance)
+    if decline is None and abundance is None:
+        _checks.number("threshold", threshold, "positive")
+        return None
+    return math.exp(-log_distance(math.nan, "", threshold, decline, abundance))

@@ -51,6 +51,13 @@ def percent(chance: float) -> str:
     return f"{100 * chance:.{0 if smaller >= 10 else 1 if smaller >= 1 else 2}f}%"
 
 
+def share(chance: float) -> str:
+    """A weight or a share of cases, to the nearest point."""
+    if chance < 0.01:
+        return "under 1%"
+    return "over 99%" if chance > 0.99 else f"{chance:.0%}"
+
+
 def level(value: float) -> str:
     return f"{100 * value:.6g}%"
 

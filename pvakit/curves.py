@@ -115,6 +115,8 @@ def simulated_curve(
     by_draw = np.array([np.mean(passages_by_draw <= end, axis=1) for end in ends])
     lower, upper = np.quantile(by_draw, [tail, 1 - tail], axis=1)
     value = supported(shares, passages.size)
+    lower = np.minimum(lower, supported(lower, passages_by_draw.shape[1]))
+    upper = np.maximum(upper, supported(upper, passages_by_draw.shape[1]))
     logits = special.logit([value, np.minimum(lower, value), np.maximum(upper, value)])
     cautions += support_cautions(shares[horizons.argmax()], passages.size)
     return RiskCurve("horizon", horizons, logits, level, method, cautions)

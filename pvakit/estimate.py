@@ -166,7 +166,7 @@ def value_text(estimate: Estimate) -> str:
     return estimate._texts()[0]
 
 
-def limits_text(estimate: Estimate) -> str:
+def _limits_text(estimate: Estimate) -> str:
     """Such as ``(0.01, 0.3)``."""
     _, lower, upper = estimate._texts()
     return f"({lower}, {upper})"
@@ -175,4 +175,4 @@ def limits_text(estimate: Estimate) -> str:
 def interval_text(estimate: Estimate) -> str:
     """Such as ``(0.01, 0.3), 95% wz interval``."""
     kind = " ".join(filter(None, [_wording.level(estimate.level), estimate.method, "interval"]))
-    return f"{limits_text(estimate)}, {kind}"
+    return f"{_limits_text(estimate)}, {kind}"

@@ -40,6 +40,23 @@ def _column(name: str, values: Iterable[Any]) -> Floats:
     return array
 
 
+def _standard_errors(values: Any, times: Floats) -> Floats | None:
+    if values is None:
+        return None
+    errors = _column("standard_errors", values)
+    if len(errors) != len(times):
+        raise InputError(
+            f"There are {len(times)} counts but {len(errors)} standard errors. Give one for each "
+            "count, with NaN where it is unknown."
+        )
+    if (bad := (errors < 0) | np.isinf(errors)).any():
+        raise InputError(
+            f"The standard error for {_wording.exact(times[bad][0])} is negative or infinite. "
+            "Correct it, or leave it empty if it is unknown."
+        )
+    return errors
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class CountSeries(Result):
     """Counts of one population, in time order.
@@ -50,6 +67,9 @@ class CountSeries(Result):
         NaN or None is a missing count. Zero is a count, and never means missing.
     name : str
         Shown in summaries, figures and reports.
+    standard_errors : list, array or pandas column
+        Each count's own standard error, in the counts' units, with NaN where it is unknown. Only
+        the forecast uses them.
     notes : tuple of str
         How the counts were read, and anything since done to them. Reports repeat these.
     source : mapping
@@ -67,6 +87,7 @@ class CountSeries(Result):
     counts: Floats
     name: str = "population"
     _: KW_ONLY
+    standard_errors: Floats | None = None
     notes: tuple[str, ...] = ()
     source: Mapping[str, str] = field(default_factory=dict)
 
@@ -79,6 +100,7 @@ class CountSeries(Result):
                 f"There are {len(times)} times but {len(counts)} counts. Give one count for each "
                 "time, with NaN where it is missing."
             )
+        errors = _standard_errors(self.standard_errors, times)
         if not np.isfinite(times).all():
             position = np.flatnonzero(~np.isfinite(times))[0] + 1
             raise InputError(f"Time number {position} is missing. Give it, or remove that count.")
@@ -86,6 +108,7 @@ class CountSeries(Result):
             order = np.argsort(times, kind="stable")
             times = times[order]
             counts = counts[order]
+            errors = None if errors is None else errors[order]
             notes += ("The counts were put in time order.",)
             if (repeated := times[1:][times[1:] == times[:-1]]).size:
                 raise InputError(
@@ -100,6 +123,9 @@ class CountSeries(Result):
             )
         times.flags.writeable = counts.flags.writeable = False
         checked = {"times": times, "counts": counts, "name": str(self.name), "notes": notes}
+        if errors is not None:
+            errors.flags.writeable = False
+            checked["standard_errors"] = errors
         for attribute, value in checked.items():
             object.__setattr__(self, attribute, value)
 
@@ -111,7 +137,7 @@ class CountSeries(Result):
         seen = ~np.isnan(self.counts)
         if seen.all():
             return self
-        return replace(self, times=self.times[seen], counts=self.counts[seen])
+        return self._part(seen, self.notes)
 
     def between(self, start: float | None = None, end: float | None = None) -> "CountSeries":
         """Return the counts from ``start`` to ``end``, both included."""
@@ -127,15 +153,26 @@ class CountSeries(Result):
             )
         outside = _wording.listing(self.times[~kept])
         note = f"Times outside the period asked for were left out: {outside}."
-        return replace(
-            self, times=self.times[kept], counts=self.counts[kept], notes=(*self.notes, note)
-        )
+        return self._part(kept, (*self.notes, note))
 
     def to_frame(self) -> "pd.DataFrame":
-        """Return a pandas table with the columns ``time`` and ``count``."""
+        """Return a pandas table with the columns ``time``, ``count`` and any ``standard_error``."""
         import pandas as pd
 
-        return pd.DataFrame({"time": self.times, "count": self.counts})
+        frame = pd.DataFrame({"time": self.times, "count": self.counts})
+        if self.standard_errors is not None:
+            frame["standard_error"] = self.standard_errors
+        return frame
+
+    def _part(self, kept: np.ndarray, notes: tuple[str, ...]) -> "CountSeries":
+        errors = None if self.standard_errors is None else self.standard_errors[kept]
+        return replace(
+            self,
+            times=self.times[kept],
+            counts=self.counts[kept],
+            standard_errors=errors,
+            notes=notes,
+        )
 
     def _title(self) -> str:
         return self.name

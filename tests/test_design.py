@@ -15,13 +15,17 @@ from support import ROOT
 import pvakit
 from pvakit.reports._models import MODELS
 
-FAMILIES = {"reading", "diffusion", "canonical", "bounds", "percentiles"}
+FAMILIES = {"reading", "diffusion", "canonical", "bounds", "percentiles", "forecast"}
+QUESTIONS = {"iucn", "hindcast"}  # put to any family's fit
 PRESENTATION = ["_notebook", "plots", "widgets", "reports", "cli", "__main__"]
 DISPLAY_LIBRARIES = r"matplotlib|IPython|ipy|jupy|nb[a-z]|papermill"
 FILES = sorted(
     file for file in (ROOT / "pvakit").rglob("*.py") if file != ROOT / "pvakit" / "__init__.py"
 )
-VOCABULARY = {file.stem for file in FILES if file.parent.name == "pvakit"} - {"iucn", *PRESENTATION}
+VOCABULARY = {file.stem for file in FILES if file.parent.name == "pvakit"} - {
+    *QUESTIONS,
+    *PRESENTATION,
+}
 MODULES = [
     pvakit,
     *(getattr(pvakit, name) for name in pvakit.__all__ if inspect.ismodule(getattr(pvakit, name))),
@@ -41,11 +45,11 @@ def imports(file):
 @pytest.mark.parametrize("file", FILES, ids=lambda file: str(file.relative_to(ROOT)))
 def test_imports_point_one_way(file):
     part = file.relative_to(ROOT / "pvakit").with_suffix("").parts[0]
-    allowed = VOCABULARY | {part, "__version__"} | ({"diffusion"} if part == "iucn" else set())
+    allowed = VOCABULARY | {part, "__version__"} | (FAMILIES if part in QUESTIONS else set())
     if part in PRESENTATION:
         allowed |= {
             *FAMILIES,
-            "iucn",
+            *QUESTIONS,
             "read_populations",
             *PRESENTATION[: PRESENTATION.index(part)],
         }

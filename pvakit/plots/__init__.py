@@ -4,6 +4,7 @@ Each drawing function takes a result and, optionally, matplotlib axes, and retur
 Populations' names are left to captions, where any script can be shown.
 """
 
+from ._futures import fan, reliability, true_sizes
 from ._results import benchmarks, counts, qq, risk_bounds, risk_curve
 from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Picture, show, subplots, use_style
 from ._style import styled as styled
@@ -19,10 +20,13 @@ __all__ = [
     "Picture",
     "benchmarks",
     "counts",
+    "fan",
     "qq",
+    "reliability",
     "risk_bounds",
     "risk_curve",
     "show",
     "subplots",
+    "true_sizes",
     "use_style",
 ]

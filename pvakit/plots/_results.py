@@ -22,8 +22,15 @@ if TYPE_CHECKING:
 _USUAL_LABEL = "best estimate"
 
 
-def _axes(ax: Axes | None) -> Axes:
+def axes_or_new(ax: Axes | None) -> Axes:
     return subplots()[1] if ax is None else ax
+
+
+def log_size_axis(ax: Axes) -> None:
+    low, high = ax.get_ylim()
+    ticks = (1, 2, 5) if high < 300 * low else (1,)
+    ax.yaxis.set_major_locator(LogLocator(subs=range(1, 10) if high < 6 * low else ticks))
+    ax.yaxis.set_minor_formatter(NullFormatter())
 
 
 def counts(
@@ -35,13 +42,17 @@ def counts(
 ) -> Axes:
     """Draw the counts through time. A dotted line bridges each missing count.
 
-    On a log scale, a zero is a triangle on the time axis.
+    On a log scale, a zero is a triangle on the time axis. Any bars reach one standard error.
     """
-    ax = _axes(ax)
+    ax = axes_or_new(ax)
     seen = series.observed()
     drawn = np.where((series.counts == 0) & log, np.nan, series.counts)
     ax.plot(series.times[~np.isnan(drawn)], drawn[~np.isnan(drawn)], ":", color=BLUE, linewidth=1)
     ax.plot(series.times, drawn, "o-", color=BLUE, linewidth=1.2, clip_on=False)
+    if series.standard_errors is not None:
+        relative = series.standard_errors / np.where(drawn > 0, drawn, np.nan)
+        factors = np.exp(np.sqrt(np.log1p(relative**2)))
+        ax.vlines(series.times, drawn / factors, drawn * factors, color=BLUE, linewidth=0.8)
     if threshold is not None:
         ax.axhline(threshold, color=RED, linestyle="--", label="threshold")
     if log:
@@ -57,9 +68,7 @@ def counts(
                 clip_on=False,
                 label="zero count",
             )
-        low, high = ax.get_ylim()
-        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-        ax.yaxis.set_minor_formatter(NullFormatter())
+        log_size_axis(ax)
     else:
         ax.set_ylim(bottom=0)
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
@@ -75,7 +84,7 @@ def risk_curve(
     curve: "RiskCurve", *, label: str = _USUAL_LABEL, color: str = BLUE, ax: Axes | None = None
 ) -> Axes:
     """Draw a risk curve within its band."""
-    ax = _axes(ax)
+    ax = axes_or_new(ax)
     ax.plot(curve.points, curve.value, color=color, label=label)
     band = f"{_wording.level(curve.level)} interval" if label == _USUAL_LABEL else None
     ax.fill_between(
@@ -89,7 +98,7 @@ def risk_curve(
 
 def qq(diagnostics: "Diagnostics", *, ax: Axes | None = None) -> Axes:
     """Draw the changes against normal quantiles, and name the outlying years."""
-    ax = _axes(ax)
+    ax = axes_or_new(ax)
     order = np.argsort(diagnostics.residuals)
     expected = special.ndtri((np.arange(len(order)) + 0.5) / len(order))
     ax.axline((0, 0), slope=1, color=GREY, linewidth=1)
@@ -108,7 +117,7 @@ def risk_bounds(
     curve: "QuasiExtinction", thresholds: ArrayLike, *, color: str = BLUE, ax: Axes | None = None
 ) -> Axes:
     """Draw bounds on the quasi-extinction curve, with their Monte Carlo limits dotted."""
-    ax = _axes(ax)
+    ax = axes_or_new(ax)
     sizes = _checks.number_list("thresholds", thresholds)
     found = curve.at(sizes)
     tint = 0.5 + 0.5 * np.array(to_rgb(color))  # opaque, so that nested bands do not mix

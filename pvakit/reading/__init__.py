@@ -40,6 +40,9 @@ def read_populations(
     time, count, population : str or int
         Columns, by name or by number from 1. Several ``population`` columns are joined into one
         name. Several ``count`` columns are each a population.
+    se, cv : str or int
+        The column of the counts' standard errors, or of those errors as fractions of the counts.
+        Give one for each column of counts.
     only : str
         Keep just this population.
     layout : {"long", "wide", "years-across"}

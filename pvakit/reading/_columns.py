@@ -113,12 +113,19 @@ def _runs_evenly(table: Table, column: int) -> bool:
     return max(map(int, cells)) - min(map(int, cells)) < 2 * len(cells)
 
 
+def error_columns(table: Table, options: Options) -> list[int]:
+    if options.se and options.cv:
+        raise InputError(f"Give {option('se')} or {option('cv')}, and not both.")
+    return [table.find(name, "se" if options.se else "cv") for name in options.se or options.cv]
+
+
 def count_columns(table: Table, time: int, options: Options) -> tuple[list[int], bool]:
     """The columns of counts, and whether each is a population of its own."""
     if options.count:
         columns = [table.find(name, "count") for name in options.count]
         return columns, len(columns) > 1 or options.layout == "wide"
     taken = {time, *_row_names(table), *(table.find(c, "population") for c in options.population)}
+    taken |= set(error_columns(table, options))
     free = [c for c in range(table.width) if c not in taken and not names_time(table.title(c))]
     main = [c for c in free if not _is_side_column(table, c)]
     numeric = [

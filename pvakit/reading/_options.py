@@ -70,6 +70,8 @@ OPTIONS = (
         "count", "COLUMN", "the column of counts; repeat it for a population in each column"
     ),
     _repeatable("population", "COLUMN", "the column of names; repeat it to join several"),
+    _repeatable("se", "COLUMN", "the counts' standard errors; one for each column of counts"),
+    _repeatable("cv", "COLUMN", "in place of --se: each error as a fraction of its count"),
     Option("only", "NAME", "use just this population", _text, repeat="refused"),
     one_of("layout", ("long", "wide", "years-across"), "long, wide or years-across"),
     Option("sheet", "NAME", "the worksheet", _text),

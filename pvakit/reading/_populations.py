@@ -11,7 +11,7 @@ from .._checks import Floats
 from .._wording import as_flags
 from ..errors import InputError
 from ..series import CountSeries
-from ._columns import count_columns, name_columns, time_column
+from ._columns import count_columns, error_columns, name_columns, time_column
 from ._grid import Cell, Grid, text_of
 from ._numbers import Counts, decimal_mark, is_number
 from ._options import Options, option
@@ -28,6 +28,7 @@ class _Entries(NamedTuple):
     rows: np.ndarray
     columns: np.ndarray
     time_column: int | None
+    errors: list[Cell]
 
 
 def _row_labels(table: Table, columns: list[int]) -> list[str]:
@@ -101,6 +102,9 @@ def _entries(table: Table, options: Options) -> _Entries:
         )
         how = f"Times come from column {table.label(time)}, and {source}"
     _check_no_overflow(table)
+    errors = error_columns(table, options)
+    if errors and len(errors) != len(counts):
+        raise InputError("Give one column of errors for each column of counts, in the same order.")
     naming = [] if wide and not options.population else name_columns(table, time, counts, options)
     labels = _row_labels(table, naming)
     size = len(table.body)
@@ -110,7 +114,7 @@ def _entries(table: Table, options: Options) -> _Entries:
     grid.notes.append(
         how + (f"; names come from column {table.labels(naming)}." if naming else ".")
     )
-    if unused := sorted(set(range(table.width)) - {time, *counts, *naming}):
+    if unused := sorted(set(range(table.width)) - {time, *counts, *naming, *errors}):
         grid.notes.append(f"Columns not used: {table.labels(unused)}.")
     return _Entries(
         names=labels if wide else labels * len(counts),
@@ -121,6 +125,7 @@ def _entries(table: Table, options: Options) -> _Entries:
         rows=np.tile(table.body, len(counts)),
         columns=np.repeat(counts, size),
         time_column=time,
+        errors=[cell for column in errors for cell in table.column(column)],
     )
 
 
@@ -172,6 +177,10 @@ def populations_in(grid: Grid, options: Options) -> dict[str, CountSeries | Inpu
     reader.decimal = decimal_mark(grid, table.body, open_cells, options)
     counts = _look_up(entries.counts, {cell: reader.read(cell) for cell in distinct})
 
+    errors = _look_up(entries.errors, {cell: reader.read(cell) for cell in set(entries.errors)})
+    if options.cv:
+        errors *= counts
+
     def place(cell: Cell) -> str:
         if entries.time_column is None:
             return f"the heading {text_of(cell)!r}"
@@ -204,6 +213,13 @@ def populations_in(grid: Grid, options: Options) -> dict[str, CountSeries | Inpu
             found[name] = (
                 InputError(problem)
                 if problem
-                else CountSeries(times[own], counts[own], name, notes=notes, source=source)
+                else CountSeries(
+                    times[own],
+                    counts[own],
+                    name,
+                    notes=notes,
+                    source=source,
+                    standard_errors=errors[own] if len(errors) else None,
+                )
             )
     return found

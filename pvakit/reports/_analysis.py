@@ -57,6 +57,7 @@ class Analysis(ABC):
 
     OPTIONS: ClassVar[tuple[Option, ...]]  # beyond those that every model takes
     FIELDS: ClassVar[tuple[str, ...]]  # of the record, beyond those that every model has
+    USES_STANDARD_ERRORS: ClassVar[bool] = False
 
     def __init__(self, series: CountSeries, settings: "Settings") -> None:
         self.settings = settings
@@ -67,6 +68,10 @@ class Analysis(ABC):
         if unused := [name for name in self.given() if name not in used]:
             self.cautions.append(
                 f"The {settings.model} model does not use {_wording.listing(unused)}."
+            )
+        if series.standard_errors is not None and not self.USES_STANDARD_ERRORS:
+            self.cautions.append(
+                f"The {settings.model} model does not use the counts' standard errors."
             )
         self.record = self.blank_record(series.name, settings)
         for field, value in self.run().items():

@@ -4,13 +4,13 @@ import hashlib
 import json
 import os
 import re
-import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from .. import _parallel, _wording
+from .._processes import map_on_all_cores
 from ..errors import InputError
 from ..series import CountSeries
 from ._files import FILES, as_json, load_results, render
@@ -21,8 +21,6 @@ from ._settings import Settings, analyse, blank_record
 
 Populations: TypeAlias = CountSeries | Mapping[str, CountSeries | InputError]
 Overrides: TypeAlias = Mapping[str, Mapping[str, Any]] | None
-
-_PATIENCE = 2.0  # seconds of work that make it worth starting other processes
 
 
 class _Job(NamedTuple):
@@ -80,38 +78,6 @@ def _record(job: _Job) -> dict[str, Any]:
         return _failure(job, error)
 
 
-def _records(jobs: list[_Job]) -> list[dict[str, Any]]:
-    return [_record(job) for job in jobs]
-
-
-def _assessed(jobs: list[_Job], executor: Executor | None) -> Iterator[list[dict[str, Any]]]:
-    done = 0
-    workers = _parallel.thread_count()
-    if executor is None:
-        yield _records(jobs[:1])  # not timed, because it loads the kernels
-        done = 1
-        start = time.monotonic()
-        while done < len(jobs):
-            spent = time.monotonic() - start
-            if (
-                workers > 1
-                and spent > 0.1 * _PATIENCE
-                and spent / done * (len(jobs) - done) > 2 * _PATIENCE
-            ):
-                break
-            yield [_record(jobs[done])]
-            done += 1
-    rest = jobs[done:]
-    tasks = [rest[part] for part in _parallel.slices(len(rest), 1 + len(rest) // 200)]
-    if executor is not None:
-        yield from _parallel.each_in_order(_records, tasks, executor)
-    elif rest:
-        import loky  # its processes, unlike the standard library's, do not rerun the user's script
-
-        with loky.ProcessPoolExecutor(workers, timeout=10) as pool:
-            yield from _parallel.each_in_order(_records, tasks, pool)
-
-
 def assess(
     populations: Populations,
     *,
@@ -139,12 +105,8 @@ def assess(
     (0.0969, None)
     """
     jobs = _jobs(populations, overrides, settings)
-    records = []
-    with _parallel.progress_bar(len(jobs), "populations", len(jobs) > 1 and progress) as bar:
-        for part in _assessed(jobs, executor):
-            records += part
-            bar.update(len(part))
-    return records
+    shown = len(jobs) > 1 and progress
+    return map_on_all_cores(_record, jobs, executor, "populations", shown)
 
 
 def _folder_name(name: str) -> str:

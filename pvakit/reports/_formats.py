@@ -20,7 +20,7 @@ def _spreadsheet_safe(value: Any) -> Any:
     return f"'{text}" if is_formula else text
 
 
-def _as_csv(records: Records) -> str:
+def as_csv(records: Records) -> str:
     file = io.StringIO()
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(records[0])
@@ -69,4 +69,4 @@ def _as_table(records: Records) -> str:
     return "\n".join(lines) + "\n"
 
 
-FORMATS: dict[str, Callable[[Records], str]] = {"table": _as_table, "csv": _as_csv, "json": as_json}
+FORMATS: dict[str, Callable[[Records], str]] = {"table": _as_table, "csv": as_csv, "json": as_json}

@@ -11,6 +11,7 @@ from importlib.metadata import version
 from typing import Any
 
 from .. import __version__, _html, _wording
+from .._checks import Floats
 from ..series import CountSeries
 from ._settings import Settings, analyse
 
@@ -18,22 +19,28 @@ FORMAT_VERSION = 1
 RESULTS_TYPE = "application/vnd.pvakit.results+json"
 
 
+def _storable(values: Floats) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
 def stored_series(series: CountSeries) -> dict[str, Any]:
     """The arguments that make this series again, as JSON can hold them."""
-    return {
+    stored = {
         "times": series.times.tolist(),
-        "counts": [None if math.isnan(count) else count for count in series.counts.tolist()],
+        "counts": _storable(series.counts),
         "name": series.name,
         "notes": list(series.notes),
         "source": dict(series.source),
     }
+    if series.standard_errors is not None:
+        stored["standard_errors"] = _storable(series.standard_errors)
+    return stored
 
 
 def fingerprint(series: CountSeries, settings: Settings) -> str:
     """Changes with this population's counts or parameters, but not with the rest of its file."""
-    stored = stored_series(series)
-    parts = [__version__, series.name, stored["times"], stored["counts"], settings._given()]
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+    own = {k: v for k, v in stored_series(series).items() if k not in ("notes", "source")}
+    return hashlib.sha256(json.dumps([__version__, own, settings._given()]).encode()).hexdigest()
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,11 +95,15 @@ class Report:
 
     def data(self) -> object:
         """The counts, and how they were read and treated."""
+        series = self._series
+        columns = {"time": series.times, "count": series.counts}
+        if series.standard_errors is not None:
+            columns["standard error"] = series.standard_errors
         rows = [
-            (_wording.exact(time), "missing" if math.isnan(count) else _wording.exact(count))
-            for time, count in zip(self._series.times, self._series.counts, strict=True)
+            ["missing" if math.isnan(value) else _wording.exact(value) for value in row]
+            for row in zip(*columns.values(), strict=True)
         ]
-        table = _html.Table(["time", "count"], rows)
+        table = _html.Table(list(columns), rows)
         return _Section(self._html("data", notes=self._analysis.record["notes"], table=table))
 
     def details(self) -> object:

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .. import _wording
 from .._checks import Floats
 from .._outlook import Outlook
 from .._wording import percent
-from ..estimate import Risk, interval_text, limits_text, value_text
+from ..estimate import Risk
 from ..series import CountSeries
 from ._analysis import RISK_FIELDS, Analysis, Cell, Record
 
@@ -24,6 +24,11 @@ _LOWEST_KEY = -1e308  # for sorting a risk of exactly zero
 
 class RiskAnalysis(Analysis):
     """An analysis whose answer is the chance of a fall within a horizon."""
+
+    FITTING: ClassVar[tuple[str, ...]] = ()  # the options that bear on the fit itself
+    HINDCAST_BY_DEFAULT: ClassVar[bool] = False
+    DIGITS: ClassVar[int] = 5  # that its risk can bear
+    INTERVAL: ClassVar[str] = "confidence interval"
 
     risk: Risk
 
@@ -55,9 +60,10 @@ class RiskAnalysis(Analysis):
         if self.settings.horizon is None:
             self.notes.append(f"No horizon was given, so {self.horizon:g} was used.")
         values = risk.value, risk.lower, risk.upper, risk.log_value, risk.log_lower, risk.log_upper
+        value, lower, upper = (_wording.probability(end, self.DIGITS) for end in risk.logits)
         return {
             **dict(zip(RISK_FIELDS, values, strict=True)),
-            "summary": f"{value_text(risk)} {limits_text(risk)}",
+            "summary": f"{value} ({lower}, {upper})",
             "method": risk.method,
             "horizon": self.horizon,
         }
@@ -84,15 +90,15 @@ class RiskAnalysis(Analysis):
             return current * (1 - self.target["decline"])
         return self.target["threshold"] * current / self.target.get("abundance", current)
 
-    def answer(self, event: str, last_time: float) -> str:
+    def answer(self, event: str, last_time: float, subject: str = "this population") -> str:
         risk = self.risk
         unit = _wording.time_unit(self.series.times)
         period = f"{_wording.exact(self.horizon)} {unit if self.horizon == 1 else unit + 's'}"
         low = percent(risk.lower)
         high = percent(risk.upper)
-        interval = f"{_wording.level(risk.level)} confidence interval"
+        interval = f"{_wording.level(risk.level)} {self.INTERVAL}"
         sentences = [
-            f"The chance that this population {event} within {period} of the last count "
+            f"The chance that {subject} {event} within {period} of the last count "
             f"({_wording.exact(last_time)}) is estimated at {percent(risk.value)}."
         ]
         if low == high:
@@ -108,7 +114,8 @@ class RiskAnalysis(Analysis):
         return " ".join(sentences)
 
     def as_probability(self) -> str:
-        return f"As a probability: {value_text(self.risk)} {interval_text(self.risk)}."
+        kind = f"{_wording.level(self.risk.level)} {self.risk.method}"
+        return f"As a probability: {self.record['summary']}, {kind} interval."
 
     @classmethod
     def printed_cells(cls, record: Record) -> dict[str, str]:

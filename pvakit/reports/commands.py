@@ -6,6 +6,7 @@ returns whether every population worked.
 
 import argparse
 import contextlib
+import json
 import sys
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
@@ -13,12 +14,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import reading
+from .._options import Option
 from ..errors import InputError
+from ..estimate import table_of
 from ..series import CountSeries
+from . import _hindcasts
 from ._arguments import add_flags, from_yaml
 from ._batch import assess, write_reports
 from ._files import write_report
 from ._formats import FORMATS, Records, printable
+from ._saving import save
 from ._settings import OPTIONS, Settings
 from ._template import template_path
 
@@ -31,30 +36,42 @@ class _Input(NamedTuple):
     overrides: Mapping[str, Mapping[str, Any]]
 
 
-def _add_input(parser: argparse.ArgumentParser) -> None:
+def _add_file(parser: argparse.ArgumentParser, questions: Mapping[str, Option]) -> Any:
     parser.usage = "%(prog)s FILE [options]"
     parser.add_argument("file", help="a CSV, TSV or xlsx file, or - for standard input")
-    add_flags(parser, "the question", OPTIONS.values())
+    add_flags(parser, "the question", questions.values())
     add_flags(parser, "reading the file", reading.OPTIONS)
     group = parser.add_argument_group("many populations")
     group.add_argument(
         "--parameters", metavar="YAML", help="a file of any options above; flags override it"
     )
     group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address"
+    )
+    return group
+
+
+def _add_input(parser: argparse.ArgumentParser) -> None:
+    _add_file(parser, OPTIONS).add_argument(
         "--population-parameters",
         metavar="TABLE",
         help="a table with a row of parameters for each population",
     )
-    group.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address"
-    )
+
+
+def _asked(
+    arguments: argparse.Namespace, questions: Mapping[str, Option]
+) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """How to read the file; and the question, as the YAML file and then the flags put it."""
+    flags = {name: value for name, value in vars(arguments).items() if value is not None}
+    layers = [from_yaml(arguments.parameters, {**questions, **_READING}), flags]
+    how = {name: layer[name] for layer in layers for name in _READING if name in layer}
+    return how, [{name: layer[name] for name in questions if name in layer} for layer in layers]
 
 
 def _input(arguments: argparse.Namespace) -> _Input:
-    flags = {name: value for name, value in vars(arguments).items() if value is not None}
-    layers = [from_yaml(arguments.parameters, OPTIONS | _READING), flags]
-    how = {name: layer[name] for layer in layers for name in _READING if name in layer}
-    settings = Settings._from(*({name: layer.get(name) for name in OPTIONS} for layer in layers))
+    how, layers = _asked(arguments, OPTIONS)
+    settings = Settings._from(*layers)
     populations = reading.read_populations(arguments.file, keep_errors=True, **how)
     overrides = {}
     if arguments.population_parameters:
@@ -148,6 +165,35 @@ def _report(arguments: argparse.Namespace) -> bool:
     return _show([write_report(series, folder, **own._given())], "table", folder / "report.html")
 
 
+def _add_hindcast(parser: argparse.ArgumentParser) -> None:
+    _add_file(parser, _hindcasts.OPTIONS)
+    parser.add_argument("--format", choices=list(FORMATS), default="table", help="(default table)")
+    parser.add_argument(
+        "--output",
+        metavar="DIR",
+        default="pvakit-hindcast",
+        help="the folder for the page and the forecasts (default %(default)s)",
+    )
+
+
+def _hindcast(arguments: argparse.Namespace) -> bool:
+    how, (from_file, from_flags) = _asked(arguments, _hindcasts.OPTIONS)
+    populations = reading.read_populations(arguments.file, keep_errors=True, **how)
+    with _cluster(arguments.scheduler) as executor:
+        result, all_read = _hindcasts.scored(populations, from_file | from_flags, executor)
+    for remark in (*result.notes, *(f"Caution: {caution}" for caution in result.cautions)):
+        print(printable(remark), file=sys.stderr)
+    if arguments.format == "table":
+        tables = table_of(result), _hindcasts.reliability_table(result)
+        print("\n\n".join("\n".join([table.caption, *table.lines()]) for table in tables))
+    else:
+        scores = result.to_frame().reset_index().to_json(orient="records")  # NaN becomes null
+        sys.stdout.write(FORMATS[arguments.format](json.loads(scores)))
+    save(Path(arguments.output), _hindcasts.files(result))
+    print(f"Wrote {Path(arguments.output) / 'hindcast.html'}", file=sys.stderr)
+    return all_read
+
+
 def _template(arguments: argparse.Namespace) -> bool:
     print(template_path())
     return True
@@ -156,5 +202,6 @@ def _template(arguments: argparse.Namespace) -> bool:
 COMMANDS = {
     "report": (_add_report, _report),
     "assess": (_add_assess, _assess),
+    "hindcast": (_add_hindcast, _hindcast),
     "template": (lambda parser: None, _template),
 }

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from support import ROOT, one_thread
 
-from pvakit import CountSeries, datasets, diffusion, read_populations, reports
+from pvakit import CountSeries, _processes, datasets, diffusion, read_populations, reports
 from pvakit.cli import main
 from pvakit.reports import _batch
 from pvakit.reports._models import MODELS
@@ -101,7 +101,7 @@ def test_results_do_not_depend_on_the_workers(model, monkeypatch):
         alone = reports.assess(populations, **options)
     with ThreadPoolExecutor(3) as pool:
         assert reports.assess(populations, executor=pool, **options) == alone
-    monkeypatch.setattr(_batch, "_PATIENCE", 0)  # so that processes are started at once
+    monkeypatch.setattr(_processes, "_PATIENCE", 0)  # so that processes are started at once
     assert reports.assess(populations, **options) == alone
 
 

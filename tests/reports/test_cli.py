@@ -13,10 +13,12 @@ import pytest
 from support import ROOT, outside_data, plain, whole_report
 
 from pvakit import (
+    CountSeries,
     _notebook,
     canonical,
     datasets,
     diffusion,
+    forecast,
     iucn,
     percentiles,
     read_series,
@@ -251,3 +253,38 @@ def test_a_second_only_is_refused(capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["assess", SALMON, "--only", "skeena_sockeye", "--only", "klamath_chinook"])
     assert "only once" in capsys.readouterr().err
+
+
+def test_a_forecast_report_zero_and_all(tmp_path, capsys):
+    flags = ["--model", "forecast", "--threshold", "10", "--horizon", "20"]
+    assert main(["report", SOCKEYE, *flags, "--output", str(tmp_path)]) == 0
+    fit = forecast.fit(read_series(SOCKEYE), seed=1)
+    chance, of_counts = (
+        fit.chance(threshold=10, horizon=20, of=of) for of in ("population", "counts")
+    )
+    results = reports.load_results(tmp_path)
+    assert (results["risk"], results["counts"]) == (pytest.approx(chance.value), 40)
+    page = plain((tmp_path / "report.html").read_text())
+    assert (
+        f"falls to 10 within 20 years of the last count (2016) is estimated at {chance.value:.0%}"
+        in page
+    )
+    assert f"a count of this population falls to 10 is {of_counts.value:.0%}" in page
+
+
+def test_standard_errors_travel_into_the_report_and_its_results(tmp_path):
+    rows = [(2001, 400, 40), (2003, 300, ""), (2002, 380, 95), (2004, 350, 35), (2005, 200, 100)]
+    lines = [f"{year},{count},{se},{se and se / count}" for year, count, se in rows]
+    file = tmp_path / "counts.csv"
+    file.write_text("\n".join(["year,birds,spread,relative", *lines]))
+    flags = ["--count", "birds", "--model", "forecast", "--decline", "0.5", "--horizon", "10"]
+    assert main(["report", str(file), *flags, "--se", "spread", "--output", str(tmp_path)]) == 0
+    results = reports.load_results(tmp_path)
+    assert results["input"]["standard_errors"] == [40, 95, None, 35, 100]
+    assert "2002 380 95" in plain((tmp_path / "report.html").read_text())
+    series = CountSeries(**results["input"])
+    assert reports.assess(series, **results["parameters"])[0]["risk"] == results["risk"]
+    assert read_series(file, count="birds", cv="relative").to_frame().equals(series.to_frame())
+    unaided = reports.assess(read_series(file, count="birds"), **results["parameters"])
+    assert unaided[0]["current"] < results["current"]
+    assert "does not use the counts' standard errors" in reports.assess(series)[0]["cautions"][0]

@@ -33,6 +33,7 @@ TRIALS = {
     "block_length": (4, {"method": "block"}),
     "lags": (3, {"method": "model"}),
     "assessment_year": (2030, {}),
+    "of": ("counts", {}),
     "start": (1978, {}),
     "end": (1995, {}),
     "level": (0.6, {}),

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import integrate, special
 
-from pvakit import CountSeries, bounds, canonical, diffusion, percentiles
+from pvakit import CountSeries, bounds, canonical, diffusion, forecast, percentiles
 from pvakit.bounds import Interval
 
 
@@ -101,6 +101,12 @@ def walk(length):
 
 def one_fit(scale):
     return diffusion.fit(walk(max(3, int(30 * scale)))).risk(decline=0.9, horizon=100)
+
+
+def one_forecast(horizon, scale):
+    series = walk(max(3, int(30 * scale)))
+    whole = CountSeries(series.times, series.counts.round())  # the slower case: two readings
+    return forecast.fit(whole, seed=1).chance(decline=0.9, horizon=horizon)
 
 
 def blocks(scale):
@@ -197,6 +203,14 @@ JOBS = {
         "The w-z coverage grid, 26.9 million intervals", grid, check=near_nominal, limit=30
     ),
     "fit": Job("One fit to 30 counts, and its w-z interval", one_fit, limit=0.0003),
+    **{
+        f"forecast-{horizon}": Job(
+            f"One forecast from 30 counts, and its chance over {horizon} years",
+            partial(one_forecast, horizon),
+            limit=0.02,
+        )
+        for horizon in (20, 100)
+    },
     "blocks": Job(f"{BLOCKS}; NumPy", blocks, numpy_blocks, np.testing.assert_allclose, 10),
     "arch": Job(f"{BLOCKS}; `arch`", blocks, arch_blocks, within_two_ranks),
     "log-time": Job(

@@ -8,6 +8,7 @@ _NAMES = (
     "diffusion",  # the first is the default
     "canonical",
     "percentiles",
+    "forecast",
 )
 
 MODELS: dict[str, type[Analysis]] = {

@@ -26,11 +26,12 @@ class Canonical(RiskAnalysis):
         _questions.generation_time("converts times to generations (default 1)"),
         _questions.method(canonical.METHODS),
     )
+    FITTING = ("growth_rate", "generation_time")
     FIELDS = ("horizon", "counts", *with_limits(*canonical.COLUMNS))
 
     @classmethod
     def fit_series(cls, series: CountSeries, settings: "Settings") -> canonical.Fit:
-        return canonical.fit(series, **settings._given("growth_rate", "generation_time"))
+        return canonical.fit(series, **settings._given(*cls.FITTING))
 
     def run(self) -> dict[str, Any]:
         if self.settings.generation_time is None:

@@ -48,6 +48,8 @@ class Diffusion(RiskAnalysis):
         _questions.generation_time("adds the Red List criteria"),
         _questions.method(diffusion.METHODS),
     )
+    FITTING = ("variance", "zeros")
+    HINDCAST_BY_DEFAULT = True
     FIELDS = (
         *("threshold", "decline", "abundance", "horizon", "estimator", "counts", "current"),
         *with_limits("drift", "variance"),
@@ -58,7 +60,7 @@ class Diffusion(RiskAnalysis):
 
     @classmethod
     def fit_series(cls, series: CountSeries, settings: "Settings") -> diffusion.Fit:
-        return diffusion.fit(series, **settings._given("variance", "zeros", "level"))
+        return diffusion.fit(series, **settings._given(*cls.FITTING, "level"))
 
     def run(self) -> dict[str, Any]:
         self.question: dict[str, Any] = self.target | self.given("method", "replicates", "seed")

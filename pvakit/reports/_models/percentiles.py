@@ -16,12 +16,6 @@ def _quantiles(name: str, value: Any) -> list[float]:
     return _checks.quantile_pair(value.split(",") if isinstance(value, str) else value).tolist()
 
 
-def _share(chance: float) -> str:
-    if chance < 0.01:
-        return "under 1%"
-    return "over 99%" if chance > 0.99 else f"{chance:.0%}"
-
-
 class Percentiles(Analysis):
     OPTIONS = (
         _options.Option("quantiles", "LOW,HIGH", "the benchmarks (default 0.25,0.5)", _quantiles),
@@ -79,7 +73,8 @@ class Percentiles(Analysis):
             "green": f"above the upper benchmark of {upper}",
         }
         chances = _wording.listing(
-            f"{colour} in {_share(chance)}" for colour, chance in result.probabilities.items()
+            f"{colour} in {_wording.share(chance)}"
+            for colour, chance in result.probabilities.items()
         )
         return Page(
             question="Stock status",

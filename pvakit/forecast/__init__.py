@@ -1,0 +1,19 @@
+"""A forecast that averages over what the counts cannot settle, tested on real populations.
+
+On the log scale, with ``t`` in years::
+
+    count = level + departure + counting error
+    level[t + 1] = level[t] + drift + noise
+    departure[t + 1] = persistence * departure[t] + noise
+
+The level wanders, and may have a trend. The departure from it dies away, which is Gompertz
+regulation, and may swing in a cycle as it does so. A short record cannot say how much of its
+scatter is due to each, so every split is kept, weighted by its likelihood. The futures also allow
+for not being quite like the past: see :class:`Assumptions`.
+"""
+
+from ._assumptions import Assumptions
+from ._fit import Fit, fit
+from ._results import Chance, Evidence, Sizes
+
+__all__ = ["Assumptions", "Chance", "Evidence", "Fit", "Sizes", "fit"]

@@ -1,0 +1,135 @@
+"""Scores and reliability, from a table of forecasts and outcomes."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _html, _wording
+from ..errors import InputError
+from ..estimate import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_RANGES = (0, 0.05, 0.2, 0.5, 0.8, 1)
+_RESAMPLES = 2000
+_ENOUGH_WINDOWS = 50
+_ENOUGH_SOURCES = 5
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Hindcast(Result):
+    """What :func:`score` returns.
+
+    Attributes
+    ----------
+    forecasts : pandas table
+        A row for each window, model and decline: the ``chance`` given, whether it ``happened``,
+        and whether the final count lay ``in_50`` and ``in_95`` percent bands. ``trend`` (the slope
+        of the log counts) and ``has_zeros`` describe the counts that were fitted.
+    """
+
+    forecasts: "pd.DataFrame"
+    years: int
+    horizon: int
+    notes: tuple[str, ...]
+    _seed: int
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Says if there are too few windows to tell the models apart."""
+        windows = len(self.forecasts[["population", "origin"]].drop_duplicates())
+        if windows >= _ENOUGH_WINDOWS:
+            return ()
+        return (
+            f"With only {_wording.counted(windows, 'window')}, luck can easily decide which model "
+            "scores best, and the constant, which knows the outcomes, is hard to beat.",
+        )
+
+    def where(self, chosen: Any) -> "Hindcast":
+        """Return the hindcast for some rows, such as ``result.forecasts["trend"] < 0``."""
+        if not np.any(chosen):
+            raise InputError("No forecast meets that condition. Choose a wider one.")
+        return replace(self, forecasts=self.forecasts[chosen], notes=())
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a row of scores for each model.
+
+        ``constant`` is the Brier score from giving every window the share of falls in the whole
+        set, known in hindsight. A model must beat it to have told the populations apart.
+        ``brier_se`` and ``gain_se`` are standard errors of the score, and of its lead over the
+        constant. They are NaN with fewer than five sources.
+        """
+        import pandas as pd
+
+        rows = {}
+        for model, part in self.forecasts.groupby("model", sort=False):
+            errors = (part["chance"] - part["happened"]) ** 2
+            usual = part.groupby("decline")["happened"].transform("mean")
+            constant_errors = (usual - part["happened"]) ** 2
+            rows[model] = {
+                "windows": len(part[["population", "origin"]].drop_duplicates()),
+                "brier": errors.mean(),
+                "brier_se": self._standard_error(errors, part["source"]),
+                "constant": constant_errors.mean(),
+                "gain_se": self._standard_error(constant_errors - errors, part["source"]),
+                "in_50": part["in_50"].mean(),
+                "in_95": part["in_95"].mean(),
+            }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+
+    def reliability(self) -> "pd.DataFrame":
+        """Return, for each model and range of chance, the mean chance and the share that happened.
+
+        ``se`` is the standard error of their difference: from resampling whole sources, or the
+        binomial one if that is larger.
+        """
+        import pandas as pd
+
+        place = np.searchsorted(_RANGES[1:-1], self.forecasts["chance"], side="right")
+        rows = []
+        for model, whole in self.forecasts.assign(place=place).groupby("model", sort=False):
+            for index, part in whole.groupby("place"):
+                chance = part["chance"]
+                binomial = math.sqrt((chance * (1 - chance)).sum()) / len(part)
+                resampled = self._standard_error(part["happened"] - chance, part["source"])
+                rows.append(
+                    {
+                        "model": model,
+                        "range": f"{100 * _RANGES[index]:.0f}-{_RANGES[index + 1]:.0%}",
+                        "forecasts": len(part),
+                        "said": chance.mean(),
+                        "happened": part["happened"].mean(),
+                        "se": np.fmax(binomial, resampled),
+                    }
+                )
+        return pd.DataFrame(rows)
+
+    def _standard_error(self, values: "pd.Series", sources: "pd.Series") -> float:
+        """Of the mean, by resampling whole sources."""
+        totals = values.groupby(sources).agg(["sum", "size"]).to_numpy(dtype=float)
+        if len(totals) < _ENOUGH_SOURCES:
+            return math.nan
+        random = np.random.default_rng(self._seed)
+        evenly = np.full(len(totals), 1 / len(totals))
+        sums, sizes = (random.multinomial(len(totals), evenly, _RESAMPLES) @ totals).T
+        return float(np.std(sums / sizes))
+
+    def _title(self) -> str:
+        return f"Hindcasts of {self.horizon} years, each from the {self.years} before"
+
+    def _table(self) -> _html.Table:
+        rows = []
+        for row in self.to_frame().itertuples():
+            score = f"{row.brier:.3f}"
+            if not math.isnan(row.brier_se):
+                score += f" ± {row.brier_se:.3f}"
+            bands = f"{row.in_50:.0%}", f"{row.in_95:.0%}"
+            rows.append((row.Index, f"{row.windows:,}", score, f"{row.constant:.3f}", *bands))
+        header = ["model", "windows", "Brier score", "the constant's", "in 50% band", "in 95% band"]
+        return _html.Table(header, rows, self._title())
+
+    def __repr__(self) -> str:
+        return "\n".join([self._title(), *self._table().lines(), *self._remarks()])
