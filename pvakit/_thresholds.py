@@ -3,7 +3,8 @@
 import math
 
 from . import _checks, _wording
-from .errors import InputError
+from .errors import InputError, ThresholdReached
+from .series import CountSeries
 
 
 def _check_stated_once(
@@ -30,13 +31,32 @@ def log_distance(
         size = _checks.number("abundance", abundance, "positive")
         what = "today's abundance"
     if threshold >= size:
-        raise InputError(
+        raise ThresholdReached(
             f"The threshold ({_wording.exact(threshold)}) is at or above {what} "
             f"({_wording.exact(size)}), so the population has reached it already. Choose a lower "
             "threshold or, if the counts are only an index, give a decline or today's abundance."
         )
     excess = (size - threshold) / threshold
     return math.log1p(excess) if excess < 1 else math.log(size) - math.log(threshold)
+
+
+def check_not_reached(
+    series: CountSeries, threshold: float | None = None, abundance: float | None = None
+) -> None:
+    """Judged on the counts as they were made, before any zero is left out or any error smoothed."""
+    seen = series.observed()
+    if not len(seen):
+        return
+    if seen.counts[-1] == 0:
+        zeros = seen.times[seen.times > seen.times[seen.counts > 0].max(initial=-math.inf)]
+        when = _wording.listing(zeros)
+        raise ThresholdReached(
+            f"The threshold has been reached: the counts end with zero ({when}), so the "
+            "population may be gone already. If a zero stands for a year with no survey, mark it "
+            "as missing (--missing 0), or end the record earlier (--end)."
+        )
+    if threshold is not None and abundance is None:
+        log_distance(float(seen.counts[-1]), "the last count", threshold, None, None)
 
 
 def fraction_left(

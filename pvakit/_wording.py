@@ -91,8 +91,3 @@ def as_flags(options: Mapping[str, object]) -> str:
                 joint = "=" if text.startswith("-") else " "
                 flags.append(f"--{name.replace('_', '-')}{joint}{shlex.quote(text)}")
     return " ".join(flags)
-
-
-def time_unit(times: Iterable[float]) -> str:
-    """What to call a step of time: a year only if the times look like calendar years."""
-    return "year" if all(1500 <= time <= 2200 for time in times) else "time step"

@@ -17,6 +17,7 @@ _UNUSABLE = 2
 _INTERRUPTED = 130
 
 _PURPOSES = {
+    "read": "show what was understood of a file, before anything is fitted",
     "report": "write an HTML report for each population",
     "assess": "print one row of results for each population",
     "hindcast": "score the models on what your own series went on to do",

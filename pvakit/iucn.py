@@ -13,6 +13,7 @@ import numpy as np
 
 from . import _checks, _wording
 from ._checks import Seed
+from ._thresholds import check_not_reached
 from .diffusion import Fit
 from .errors import InputError
 from .estimate import Estimate, Result, Risk
@@ -22,6 +23,10 @@ __all__ = ["CriterionA2", "CriterionE", "criterion_a2", "criterion_e"]
 _RISK_BARS = {"CR": 0.5, "EN": 0.2, "VU": 0.1}
 _DECLINE_BARS = {"CR": 0.8, "EN": 0.5, "VU": 0.3}
 _LONGEST_HORIZON = 100.0
+UNIT_UNKNOWN = (
+    "There is no Red List category, because the criteria count in years and the unit of these "
+    "times is not known. Give it with --time-unit (time_unit= in Python), such as months or years."
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,6 +105,9 @@ def _generations(fit: Fit, generation_time: float) -> float:
         raise InputError(
             "The criteria take a drift-Wiener fit. Make one with diffusion.fit(series)."
         )
+    if fit.series.in_years is False:
+        raise InputError(UNIT_UNKNOWN)
+    check_not_reached(fit.as_counted)
     return _checks.number("generation_time", generation_time, "positive")
 
 

@@ -70,8 +70,12 @@ class CountSeries(Result):
     standard_errors : list, array or pandas column
         Each count's own standard error, in the counts' units, with NaN where it is unknown. Only
         the forecast uses them.
-    notes : tuple of str
-        How the counts were read, and anything since done to them. Reports repeat these.
+    in_years : bool
+        Whether the times are in years. By default they are if they look like calendar years.
+        With False, which the reader sets when it cannot tell, there is no Red List category.
+    notes, cautions : tuple of str
+        How the counts were read and treated, and doubts about them that could change an answer.
+        Every fit and report repeats these.
     source : mapping
         The ``file`` that the counts came from, its ``sha256`` checksum and the command-line
         ``options`` that read it, where known.
@@ -88,7 +92,9 @@ class CountSeries(Result):
     name: str = "population"
     _: KW_ONLY
     standard_errors: Floats | None = None
+    in_years: bool | None = None
     notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
     source: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -123,6 +129,7 @@ class CountSeries(Result):
             )
         times.flags.writeable = counts.flags.writeable = False
         checked = {"times": times, "counts": counts, "name": str(self.name), "notes": notes}
+        checked["cautions"] = tuple(self.cautions)
         if errors is not None:
             errors.flags.writeable = False
             checked["standard_errors"] = errors
@@ -140,10 +147,16 @@ class CountSeries(Result):
         return self._part(seen, self.notes)
 
     def between(self, start: float | None = None, end: float | None = None) -> "CountSeries":
-        """Return the counts from ``start`` to ``end``, both included."""
+        """Return the counts from ``start`` to ``end``, both included.
+
+        Where the times are years, a whole ``end`` takes in all of that year.
+        """
         first = -math.inf if start is None else _checks.number("start", start)
         last = math.inf if end is None else _checks.number("end", end)
-        kept = (self.times >= first) & (self.times <= last)
+        whole_year = last % 1 == 0 and unit_of(self) == "year"
+        kept = (self.times >= first) & (
+            (np.floor(self.times) if whole_year else self.times) <= last
+        )
         if kept.all():
             return self
         if not kept.any():
@@ -206,14 +219,39 @@ def observed_counts(series: object, at_least: int, purpose: str) -> CountSeries:
     return seen
 
 
-def gap_cautions(series: CountSeries) -> tuple[str, ...]:
-    """A caution if one gap is most of the record, as a mistyped year makes it."""
+def unit_of(series: CountSeries) -> str:
+    """What to call a step of this series' time."""
+    if series.in_years is None:
+        return "year" if ((series.times >= 1500) & (series.times <= 2200)).all() else "time step"
+    return "year" if series.in_years else "time step"
+
+
+def usual_gap(series: CountSeries) -> float:
+    """The gap in which most of the record's time passes, or a year if that is shorter."""
+    gaps = np.sort(np.diff(series.times))
+    if unit_of(series) != "year":
+        return float(gaps[int(0.75 * (len(gaps) - 1) + 0.5)])
+    elapsed = np.cumsum(gaps)
+    return min(1.0, float(gaps[np.searchsorted(elapsed, elapsed[-1] / 2)]))
+
+
+def record_cautions(series: CountSeries) -> tuple[str, ...]:
+    """The reader's doubts, and those raised by the spacing of the counts."""
     gaps = np.diff(series.times)
     longest = int(gaps.argmax())
-    if gaps[longest] <= 10 * gaps.min() or gaps[longest] <= gaps.sum() / 2:
-        return ()
-    ends = series.times[longest : longest + 2]
-    return (
-        f"One gap, between {_wording.listing(ends)}, is most of the record. Check "
-        "those two times: the result leans heavily on them.",
-    )
+    shortest = int(gaps.argmin())
+    cautions = series.cautions
+    if gaps[longest] > 10 * gaps[shortest] and gaps[longest] > gaps.sum() / 2:
+        ends = _wording.listing(series.times[longest : longest + 2])
+        cautions += (
+            f"One gap, between {ends}, is most of the record. Check those two times: the result "
+            "leans heavily on them.",
+        )
+    if gaps[longest] > 5 * gaps[shortest] and usual_gap(series) > 5 * gaps[shortest]:
+        cautions += (
+            f"Some counts are far closer together than the rest, as in "
+            f"{math.floor(series.times[shortest])}. A difference between such visits is mostly "
+            "counting error, and can pass for wild swings. To keep one count a year, add "
+            "--per-year max, mean or sum (per_year= in Python).",
+        )
+    return cautions

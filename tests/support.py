@@ -23,7 +23,7 @@ def reference(name):
 def outside_data(name):
     path = ROOT.parent / "shared" / "outside-data" / name
     if not path.exists():
-        pytest.skip(f"{name} belongs to the Pacific Salmon Foundation and is not shipped")
+        pytest.skip(f"{name} is other people's, and is not shipped")
     return path
 
 

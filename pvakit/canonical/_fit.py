@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from .. import _checks, _random, _wording
 from .._checks import Floats, Seed
 from .._outlook import Outlook
-from .._thresholds import log_distance
+from .._thresholds import check_not_reached, log_distance
 from ..curves import RiskCurve, simulated_curve
 from ..errors import InputError
 from ..estimate import Estimate
-from ..series import CountSeries, gap_cautions, observed_counts
+from ..series import CountSeries, observed_counts, record_cautions
 from . import _futures
 from ._bootstrap import Correction, correct
 from ._intervals import METHODS, Intervals, intervals
@@ -126,6 +126,7 @@ class Fit(Outlook):
                 "The canonical model takes counts of individuals, not an index, so it has no use "
                 "for an abundance. Leave it out, or use the diffusion model."
             )
+        check_not_reached(self.series, threshold)
         random = _checks.generator(seed)
         limits = self.intervals(
             method=method or "inversion",
@@ -182,7 +183,7 @@ class Fit(Outlook):
 
 def _cautions(series: CountSeries, model: Model, rate_is_known: bool) -> tuple[str, ...]:
     counts = series.counts
-    found = list(gap_cautions(series))
+    found = list(record_cautions(series))
     if (counts != counts.round()).any():
         found.append(
             "Some counts are not whole numbers. If they are an index, a density or a weight and "

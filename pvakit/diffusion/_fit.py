@@ -10,12 +10,12 @@ from scipy import special
 from .. import _checks, _wording
 from .._checks import Floats, Seed
 from .._outlook import Outlook, sizes_from_logs
-from .._thresholds import log_distance
+from .._thresholds import check_not_reached, log_distance
 from .._zeros import without_zeros
 from ..curves import RiskCurve
 from ..errors import InputError
 from ..estimate import Estimate, Risk, risk_from_logits
-from ..series import CountSeries, gap_cautions, observed_counts
+from ..series import CountSeries, observed_counts, record_cautions
 from . import _variances
 from ._formulas import standard_units
 from ._limits import BOOTSTRAP_REPLICATES, METHODS, limit_logits
@@ -39,6 +39,8 @@ class Fit(Outlook):
     ----------
     series : CountSeries
         The counts that were used.
+    as_counted : CountSeries
+        The counts before any zero was left out or replaced.
     estimator : str
         ``"mle"``, ``"oear"`` or ``"state-space"``.
     drift, variance : Estimate
@@ -56,6 +58,7 @@ class Fit(Outlook):
     observation_variance: Estimate | None = None
     cautions: tuple[str, ...] = ()
     _state_space: _variances.StateSpace | None = field(default=None, kw_only=True)
+    as_counted: CountSeries = field(kw_only=True)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -234,6 +237,7 @@ class Fit(Outlook):
     def _distance(
         self, threshold: float | None, decline: float | None, abundance: float | None
     ) -> float:
+        check_not_reached(self.as_counted, threshold, abundance)
         what = "the estimated current size" if self._state_space else "the last count"
         return log_distance(self.current, what, threshold, decline, abundance)
 
@@ -321,7 +325,9 @@ def _plain_estimates(
     )
 
 
-def _state_space_fit(series: CountSeries, level: float, cautions: tuple[str, ...]) -> Fit:
+def _state_space_fit(
+    series: CountSeries, as_counted: CountSeries, level: float, cautions: tuple[str, ...]
+) -> Fit:
     found = _variances.state_space(np.diff(np.log(series.counts)), np.diff(series.times))
 
     def estimate(value: float, draws: Floats) -> Estimate:
@@ -341,6 +347,7 @@ def _state_space_fit(series: CountSeries, level: float, cautions: tuple[str, ...
         estimate(found.observation_variance, found.observation_variances),
         cautions,
         _state_space=found,
+        as_counted=as_counted,
     )
 
 
@@ -375,7 +382,8 @@ def fit(
     estimator = _checks.choice("variance", variance, ESTIMATORS)
     level = _checks.fraction("level", level)
     needs = ESTIMATORS[estimator], f"the {estimator} variance"
-    series, cautions = without_zeros(observed_counts(series, *needs), zeros)
+    as_counted = observed_counts(series, *needs)
+    series, cautions = without_zeros(as_counted, zeros)
     series = observed_counts(series, *needs)
     changes = np.diff(np.log(series.counts))
     gaps = np.diff(series.times)
@@ -390,14 +398,14 @@ def fit(
             "The counts show no variation about their trend, so there is no variance to estimate. "
             "Check that they are real counts, not values filled in from a curve, or add years."
         )
-    cautions += gap_cautions(series)
+    cautions += record_cautions(series)
     if len(series) < 10:
         cautions += (
             f"With only {len(series)} counts the variance is poorly known, and the model's "
             "assumptions can hardly be checked.",
         )
     if estimator == "state-space":
-        return _state_space_fit(series, level, cautions)
+        return _state_space_fit(series, as_counted, level, cautions)
     if estimator == "oear":
         cautions += (
             "The interval treats the OEAR variance as better known than it is, so it misses more "
@@ -410,4 +418,4 @@ def fit(
             "dependence. The variance may be overstated: compare the state-space fit.",
         )
     estimates = _plain_estimates(float(changes.sum()) / span, float(spread), q, span, level)
-    return Fit(series, estimator, *estimates, cautions=cautions)
+    return Fit(series, estimator, *estimates, cautions=cautions, as_counted=as_counted)

@@ -10,7 +10,7 @@ from .. import _checks, _wording
 from .._checks import Floats, Seed
 from ..errors import InputError
 from ..estimate import Estimate, Result
-from ..series import CountSeries, gap_cautions
+from ..series import CountSeries, record_cautions
 from . import _bootstraps
 from ._rank import comes_in_runs, rank_positions
 from ._record import Record, record_of
@@ -195,7 +195,9 @@ def benchmarks(
     values = _quantiles(counts, pair)
     cautions = _record_cautions(record, now, generation, values[0])
     coefficients = ()
-    cautions += gap_cautions(series.observed())
+    cautions += record_cautions(series.observed())
+    if series.in_years is False:
+        cautions.append("The times were taken as years. If they are not, give --time-unit.")
     if generation_time is None:
         cautions.append(f"No generation time was given, so {generation:g} years was assumed.")
 

@@ -44,8 +44,8 @@ def record_of(series: CountSeries) -> Record:
     counts = seen.counts
     if (np.diff(years) == 0).any() or years[-1] - years[0] > _LONGEST:
         raise InputError(
-            "Benchmarks need times in years, with at most one count a year. Sum or choose the "
-            "counts within each year."
+            "Benchmarks need times in years, with at most one count a year. Make one of each "
+            "year's counts with --per-year max, mean or sum (per_year= in Python)."
         )
     if (years != seen.times).any():
         notes.append("Each count was assigned to its calendar year.")

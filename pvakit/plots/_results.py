@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .. import _checks, _wording
-from ..series import CountSeries
+from ..series import CountSeries, unit_of
 from ._style import BLUE, GREEN, GREY, RED, subplots
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def counts(
         ax.set_ylim(bottom=0)
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    ax.set_xlabel(_wording.time_unit(series.times).capitalize())
+    ax.set_xlabel(unit_of(series).capitalize())
     ax.set_ylabel("Count (log scale)" if log else "Count")
     if ax.get_legend_handles_labels()[0]:
         ax.legend()

@@ -26,7 +26,10 @@ def read_populations(
 def read_populations(
     source: Any, *, keep_errors: bool = False, **options: Any
 ) -> Mapping[str, CountSeries | InputError]:
-    """Read every population in a file or table. Each series' ``notes`` say how it was read.
+    """Read every population in a file or table.
+
+    Each series' ``notes`` say how it was read, and its ``cautions`` give any doubt that could
+    change an answer.
 
     The layout, encoding, separators and number format are detected. Where the file is ambiguous,
     the error names the cell and the option that settles it.
@@ -39,7 +42,8 @@ def read_populations(
         Put an :class:`InputError` in place of each unreadable population, and do not raise it.
     time, count, population : str or int
         Columns, by name or by number from 1. Several ``population`` columns are joined into one
-        name. Several ``count`` columns are each a population.
+        name, and ``"none"`` makes the table one population. Several ``count`` columns are each a
+        population.
     se, cv : str or int
         The column of the counts' standard errors, or of those errors as fractions of the counts.
         Give one for each column of counts.
@@ -57,6 +61,16 @@ def read_populations(
         More spellings of a missing count.
     replace : dict
         Counts to use for particular cells' text, such as ``{"<5": 2}``.
+    skip_row : int or list of int
+        Rows to leave out, numbered as in a spreadsheet.
+    hidden_rows : {"keep", "skip"}
+        What to do with a workbook's hidden rows. Without it they are kept, with a caution.
+    time_unit : {"years", "quarters", "months", "weeks", "days"}
+        The unit of times that are plain numbers. They are converted to years.
+    per_year : {"max", "mean", "sum"}
+        Make one count from those of each calendar year.
+    undo_log : {"e", "10", "2", "no"}
+        The base, if the values are logarithms; ``"no"`` if they only look so.
 
     Examples
     --------

@@ -1,116 +1,136 @@
-"""Deciding which columns hold the times, the counts and the populations' names."""
+"""Deciding which columns hold the times and the counts. A weak clue never settles it."""
 
-from collections.abc import Callable
-from itertools import islice
+import numpy as np
 
 from ..errors import InputError
-from ._grid import Cell, text_of
-from ._numbers import is_missing, is_number
+from . import _titles
+from ._grid import text_of
+from ._numbers import is_meant_as_number, is_number, number_in
 from ._options import Options, option
-from ._table import Table, names_time, words
-from ._times import calendar_time, is_value
+from ._table import Table
+from ._times import calendar_time, is_value, month_of
+from ._titles import all_words, names_time, words
 
-_COUNT_WORDS = {
-    *("count", "counts", "abundance", "n", "number", "numbers", "size", "index", "estimate"),
-    *(
-        "value",
-        "datavalue",
-        "popvalue",
-        "spawners",
-        "escapement",
-        "individuals",
-        "anzahl",
-        "個体数",
-    ),
-}
-_RIVAL_WORDS = {"total", "observed", "estimated", "adjusted", "corrected", "raw"}
-_SIDE_WORDS = {
-    *("se", "sd", "cv", "ci", "lcl", "ucl", "error", "variance", "effort", "latitude", "longitude"),
-    *("month", "note", "notes", "comment", "comments", "type", "method", "unit", "units"),
-    *("days", "hours", "visits", "transects", "observers"),
-}
-_SIDE_WORDS_ALONE = {"lower", "upper", "lat", "lon", "long", "day"}  # but Upper Lake is a place
-_NAME_WORDS = {
-    *("population", "pop", "id", "cuid", "name", "site", "species", "binomial", "taxon", "stock"),
-    *("location", "colony", "river", "herd", "series"),
-}
-_ROW_NAME_TITLES = ("", "x", "...1", "unnamed: 0", "index", "row", "#", "no", "no.")
+_ANY_COUNT = _titles.COUNTS | _titles.WEAK_COUNTS
+_FEWEST_TO_BE_SURE = 6  # rows, for 1, 2, 3 under any heading to be a row number
 
 
-def _mostly(table: Table, column: int, test: Callable[[Cell], object]) -> bool:
-    """Whether most of a column's distinct cells pass the test, leaving aside the missing."""
-    cells = (cell for cell in dict.fromkeys(table.column(column)) if not is_missing(cell))
-    sample = list(islice(cells, 500))
-    return bool(sample) and 2 * sum(bool(test(cell)) for cell in sample) >= len(sample)
+def numbers_in(table: Table, column: int) -> np.ndarray:
+    """A rough reading of a column's first rows, to judge what it holds. NaN where there is none."""
+    cells = table.first_cells(column)
+    points, commas = (np.array([number_in(c, mark) for c in cells], dtype=float) for mark in ".,")
+    return np.where(np.isnan(points), commas, points)
 
 
-def _is_meant_as_number(cell: Cell) -> bool:
-    return is_number(text_of(cell).lstrip("<>=~≈≤≥ "))
+def numbers_rows(table: Table, column: int) -> bool:
+    """Whether the column only counts off the rows, to judge by the first of them."""
+    cells = table.first_cells(column)
+    rows = len(cells)
+    title = table.title(column).casefold()
+    if table.width < 3 or names_time(title) or _titles.COUNTS.intersection(words(title)):
+        return False
+    distinct = list(dict.fromkeys(cells))
+    if len(distinct) < rows / 2 or table.mostly(column, calendar_time):
+        return False
+    texts = [text_of(cell) for cell in distinct if is_number(cell)]
+    if not all(map(str.isdecimal, texts)) or len(texts) < max(2, 0.75 * rows):
+        return False
+    numbers = np.array(list(map(float, texts)))
+    if title not in _titles.ROW_NUMBERS:
+        return len(texts) >= _FEWEST_TO_BE_SURE and set(np.diff(numbers)) in ({1}, {-1})
+    from_the_start = numbers.min() <= 1 and np.ptp(numbers) == len(numbers) - 1
+    if rows < len(table.body):  # the rows may have been sorted since they were numbered
+        from_the_start = len(texts) == rows and numbers.max() <= len(table.body)
+    return bool(from_the_start or (column == 0 and table.header and not title))
 
 
-def _times_repeat(table: Table, time: int) -> bool:
+def _brackets_another(table: Table, column: int) -> bool:
+    """Whether a column such as "lower" stays on that side of some other column, and near it."""
+    own = numbers_in(table, column)
+    is_lower = not {"lower", "low", "lo", "min", "minimum"}.isdisjoint(words(table.title(column)))
+    for other in range(table.width):
+        title = table.title(other)
+        if _titles.BOUNDS.isdisjoint(words(title)) and not table.mostly(other, calendar_time):
+            beyond = (numbers_in(table, other) - own) * (1 if is_lower else -1)
+            if np.isfinite(beyond).any() and np.nanmin(beyond) >= 0:
+                return True
+    return False
+
+
+def is_side_column(table: Table, column: int) -> bool:
+    """Whether the column says something about the counts, such as their error or their effort."""
+    title = table.title(column)
+    own = words(title)
+    others = [set(words(table.title(c))) for c in range(table.width) if c != column]
+    if own[-1:] == ["se"] and any({"ne", "nw", "sw"} & other for other in others):
+        return False  # a point of the compass
+    if not own:
+        return title.endswith("%")  # a quantile, such as 2.5%
+    markers = _titles.ERRORS | _titles.EFFORT | _titles.COVARIATES | _titles.METHODS
+    in_brackets = set(all_words(title)) - set(own)
+    if own[-1] in markers or (in_brackets and in_brackets <= _titles.ERRORS | _titles.BOUNDS):
+        return True
+    # Elsewhere in a heading, such a word counts only if the rest names the counts: SE_pairs is an
+    # error beside pairs, and SE Alaska is a place, even beside Central Alaska.
+    markers |= _titles.COVARIATES_ALONE | _titles.MONTHS | _titles.DAYS | _titles.ABOUT_THE_SURVEY
+    rest = set(own) - markers - _titles.BOUNDS - _ANY_COUNT - {"mean", "of", "standard"}
+    named = rest - _titles.THINGS_COUNTED
+    mains = [other - _ANY_COUNT - {"mean", "of"} for other in others if markers.isdisjoint(other)]
+    if rest and not any(rest == main or (rest <= main and not named) for main in mains):
+        return own[-1] == "area" and own[0] in ("plot", "survey", "surveyed", "sample")
+    if set(own) <= _ANY_COUNT | {"survey", "sample"} and own != ["survey"]:
+        return False  # "survey count" may well be the count
+    if markers.intersection(own):
+        return True
+    return bool(_titles.BOUNDS.intersection(own)) and _brackets_another(table, column)
+
+
+def _runs_evenly(table: Table, column: int) -> bool:
+    cells = {text_of(cell) for cell in table.column(column).distinct if is_value(cell)}
+    if not cells or not all(map(str.isdecimal, cells)):
+        return False
+    return max(map(int, cells)) - min(map(int, cells)) < 2 * len(cells)
+
+
+def times_repeat(table: Table, time: int) -> bool:
     """Whether too many times repeat for it to be a slip."""
-    return len(set(table.column(time))) < 0.75 * len(table.body)
-
-
-def _has_word(table: Table, column: int, vocabulary: set[str]) -> bool:
-    return not vocabulary.isdisjoint(words(table.title(column)))
-
-
-def _row_names(table: Table) -> list[int]:
-    """The first column, if it only numbers the rows."""
-    if table.width < 3 or table.title(0).casefold() not in _ROW_NAME_TITLES:
-        return []
-    cells = [text_of(cell) for cell in table.column(0) if is_number(cell)]
-    if (
-        not all(map(str.isdigit, cells))
-        or len(set(cells)) < len(cells)
-        or len(cells) < len(table.body) / 2
-    ):
-        return []
-    numbers = sorted(map(int, cells))
-    consecutive = numbers == list(range(numbers[0], numbers[0] + len(numbers))) and numbers[0] <= 1
-    unnamed = bool(table.header) and not table.title(0) and not _mostly(table, 0, calendar_time)
-    return [0] if consecutive or unnamed else []
-
-
-def _undecided(table: Table, columns: list[int], role: str, more: str = "") -> InputError:
-    if not columns:
-        return InputError(f"No column looks like the {role}. Name it with {option(role)}.")
-    return InputError(
-        f"The {role} could be in any of the columns {table.labels(columns)}. Choose with "
-        f"{option(role)}{more}."
-    )
-
-
-def _is_side_column(table: Table, column: int) -> bool:
-    """Whether the column says something about the counts, such as their standard error."""
-    title = words(table.title(column))
-    rest = set(title) - _COUNT_WORDS
-    only_side_words = bool(rest) and rest <= _SIDE_WORDS | _SIDE_WORDS_ALONE
-    return only_side_words or not _SIDE_WORDS.isdisjoint(title[-1:])
+    return len(table.column(time).distinct) < 0.75 * len(table.body)
 
 
 def time_column(table: Table, options: Options) -> int:
     if options.time is not None:
         return table.find(options.time, "time")
-    taken = _row_names(table) + [table.find(name, "count") for name in options.count]
-    free = [c for c in range(table.width) if c not in taken and _mostly(table, c, is_value)]
+    taken = [table.find(name, "count") for name in options.count] + error_columns(table, options)
+    free = [c for c in range(table.width) if c not in taken and table.mostly(c, is_value)]
     named = [c for c in free if names_time(table.title(c))]
-    dated = [c for c in named or free if _mostly(table, c, calendar_time)]
+    named = [c for c in named if c not in table.grid.hidden_columns] or named
+    dated = [c for c in named or free if table.mostly(c, calendar_time)]
     found = dated or named
-    if not named and len(dated) != 1:  # counts can look like years too, but seldom run evenly
-        found = [c for c in dated or free[:1] if _runs_evenly(table, c)] or dated
+    if not named and len(dated) > 1:  # counts can look like years too, but seldom run evenly
+        found = [c for c in dated if _runs_evenly(table, c)] or dated
+    elif not found:
+        even = [c for c in free if _runs_evenly(table, c)]
+        # In 1 1 198, the first column may be the site and the second the time.
+        is_plain = len(even) == 1 or table.width == 2
+        if even[:1] != free[:1] or not is_plain:
+            raise table.undecided(even, "time")
+        found = even[:1]
     if len(found) != 1:
-        raise _undecided(table, found, "time")
+        raise table.undecided(found, "time")
     return found[0]
 
 
-def _runs_evenly(table: Table, column: int) -> bool:
-    cells = {text_of(cell) for cell in table.column(column) if is_value(cell)}
-    if not all(map(str.isdigit, cells)):
-        return False
-    return max(map(int, cells)) - min(map(int, cells)) < 2 * len(cells)
+def date_columns(table: Table, time: int) -> list[int]:
+    """The column of months that goes with a column of years, and the one of days, where found."""
+    found = []
+    for vocabulary in (_titles.MONTHS, _titles.DAYS):
+        named = [c for c in range(table.width) if table.title(c).casefold() in vocabulary]
+        if len(named) != 1 or named == [time]:
+            break
+        found += named
+    years = table.sample(time)
+    whole = all(text_of(cell).isdecimal() and len(text_of(cell)) == 4 for cell in years[:20])
+    return found if found and whole and table.mostly(found[0], month_of) else []
 
 
 def error_columns(table: Table, options: Options) -> list[int]:
@@ -119,70 +139,65 @@ def error_columns(table: Table, options: Options) -> list[int]:
     return [table.find(name, "se" if options.se else "cv") for name in options.se or options.cv]
 
 
-def count_columns(table: Table, time: int, options: Options) -> tuple[list[int], bool]:
-    """The columns of counts, and whether each is a population of its own."""
+def _could_be_counts(table: Table, column: int) -> bool:
+    title = words(table.title(column))
+    if not table.mostly(column, is_meant_as_number) or title[-1:] in (["id"], ["code"]):
+        return False
+    numbers = numbers_in(table, column)
+    return bool(np.sum((numbers < 0) & (numbers > -999)) <= np.isfinite(numbers).sum() / 4)
+
+
+def _names_counts(title: str) -> bool:
+    own = set(words(title))
+    return bool(own & _titles.COUNTS or ("size" in own and own & _titles.WHOLES))
+
+
+def count_columns(
+    table: Table, time: int, naming: list[int], options: Options
+) -> tuple[list[int], bool]:
+    """The columns of counts, and whether each is a population. ``naming`` is the user's own."""
     if options.count:
         columns = [table.find(name, "count") for name in options.count]
         return columns, len(columns) > 1 or options.layout == "wide"
-    taken = {time, *_row_names(table), *(table.find(c, "population") for c in options.population)}
-    taken |= set(error_columns(table, options))
+    dates = date_columns(table, time)
+    taken = {time, *dates, *naming, *error_columns(table, options)}
     free = [c for c in range(table.width) if c not in taken and not names_time(table.title(c))]
-    main = [c for c in free if not _is_side_column(table, c)]
-    numeric = [
-        c
-        for c in main
-        if _mostly(table, c, _is_meant_as_number) and words(table.title(c)) != ["id"]
-    ]
-    empty = [c for c in main if table.title(c) and all(map(is_missing, set(table.column(c))))]
+    free = [c for c in free if not numbers_rows(table, c)]
+    free = [c for c in free if c not in table.grid.hidden_columns] or free
+    main = [c for c in free if not is_side_column(table, c)]
+    unlogged = [c for c in main if not _is_log_of_another(table, c, main)]
+    numeric = [c for c in unlogged if _could_be_counts(table, c)]
+    empty = [c for c in main if table.title(c) and not table.sample(c)]
+
+    def titled(vocabulary: frozenset[str]) -> list[int]:
+        return [c for c in numeric if vocabulary.intersection(words(table.title(c)))]
+
     # A column named like a count is a candidate even if it holds text, which is then reported.
-    named = [c for c in main if _has_word(table, c, _COUNT_WORDS) and c not in empty]
-    rivals = [c for c in numeric if _has_word(table, c, _RIVAL_WORDS)]
-    named = sorted({*named, *rivals}) if named or rivals == numeric else []
-    is_long = options.layout == "long" or options.population or _times_repeat(table, time)
-    if options.layout == "wide" or not (is_long or named or len(numeric) < 2):
+    strong = [c for c in unlogged if c not in empty and _names_counts(table.title(c))]
+    weak = titled(_titles.WEAK_COUNTS)
+    rivals = titled(_titles.RIVALS)
+    repeats = table.groups(time, *dates).max() + 1 < 0.75 * len(table.body)
+    is_long = options.layout == "long" or naming or repeats
+    is_named = strong or weak or rivals == numeric
+    if options.layout == "wide" or not (is_long or is_named or len(numeric) < 2):
         return sorted(numeric + empty), True
     if is_long:
-        numeric = [
-            c for c in numeric if not _has_word(table, c, _NAME_WORDS - {"population", "pop"})
-        ] or numeric
-    plainly = any(set(words(table.title(c))) <= _COUNT_WORDS for c in named)
-    found = named if plainly or (named and is_long) else sorted({*named, *numeric}) or free
+        identifying = titled(_titles.NAMES - _titles.WHOLES | _titles.LABELS)
+        numeric = [c for c in numeric if c not in identifying or c in weak] or numeric
+    plainly = any(set(words(table.title(c))) <= _ANY_COUNT | _titles.WHOLES for c in strong)
+    if plainly or (strong and is_long):
+        found = sorted({*strong, *weak, *rivals})
+    else:
+        found = sorted({*strong, *numeric}) or free
     if len(found) != 1:
         wide = "" if is_long else f", or make each a population with {option('layout', 'wide')}"
-        raise _undecided(table, found, "count", wide)
+        raise table.undecided(found, "count", wide)
+    if found[0] not in main:  # the only column left looks like an error, or an effort
+        raise table.undecided(found, "count", ", if it really holds the counts")
     return found, False
 
 
-def _groups(table: Table, columns: list[int]) -> int:
-    return len(set(zip(*map(table.column, columns), strict=True)))
-
-
-def name_columns(table: Table, time: int | None, counts: list[int], options: Options) -> list[int]:
-    """The columns that name the populations. With none, there is one population."""
-    if options.population:
-        return [table.find(name, "population") for name in options.population]
-    rows = len(table.body)
-    taken = {time, *counts, *_row_names(table)}
-    distinct: dict[int, set[Cell]] = {
-        c: set(table.column(c)) for c in range(table.width) if c not in taken
-    }
-    free = [column for column, cells in distinct.items() if cells != {""}]
-    named = [c for c in free if _has_word(table, c, _NAME_WORDS)]
-    if time is None:  # one row each, so any column that tells the rows apart will do
-        texts = [c for c in free if not _mostly(table, c, is_number)]
-        unique = [c for c in named + texts if len(distinct[c]) == rows and "" not in distinct[c]]
-        return unique[:1] or named or texts[:1]
-    named = [
-        c for c in named if len(distinct[c]) < rows or rows == 1
-    ]  # not a number for each record
-    varied = [c for c in named if len(distinct[c]) > 1]
-    if varied:
-        together = _groups(table, varied)
-        return [c for c in varied if len(distinct[c]) == together][:1] or varied
-    if not _times_repeat(table, time):
-        return named[:1]
-    texts = [c for c in free if 1 < len(distinct[c]) < rows and not _is_side_column(table, c)]
-    fitting = [c for c in texts if _groups(table, [c, time]) == rows] or texts
-    if len(fitting) > 1 and _groups(table, fitting) > min(len(distinct[c]) for c in fitting):
-        raise _undecided(table, fitting, "population")
-    return fitting[:1] or named[:1]
+def _is_log_of_another(table: Table, column: int, others: list[int]) -> bool:
+    own = set(all_words(table.title(column)))
+    rest = own - _titles.LOGS
+    return own != rest and any(set(words(table.title(c))) == rest for c in others if c != column)

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import unicodedata
 from array import array
 from collections.abc import Iterable, MutableSequence
 from dataclasses import dataclass, field
@@ -13,6 +14,10 @@ from ..errors import InputError
 
 Cell: TypeAlias = str | float  # a float only where the source itself stored a number
 Row: TypeAlias = tuple[Cell, ...]
+
+MOST_LISTED = 30  # rows or columns, in one note
+
+_MOST_SHARED = 20_000  # a larger dictionary of cells costs more time than it saves memory
 
 MAX_BYTES = 256_000_000  # of a file, and of a workbook once unpacked
 MAX_ROWS = 5_000_000
@@ -34,12 +39,20 @@ def cell_from(value: object) -> Cell:
     return "" if value is None else str(value)
 
 
+def visible(text: str) -> str:
+    """Text as it looks: no invisible characters, one kind of space, and one form of each accent."""
+    if not text.isascii():
+        composed = unicodedata.normalize("NFC", text)
+        text = "".join(c for c in composed if unicodedata.category(c) != "Cf")
+    return " ".join(text.split())
+
+
 def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
-def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
 @dataclass
@@ -49,6 +62,8 @@ class Grid:
     rows: list[Row] = field(default_factory=list)
     numbers: MutableSequence[int] = field(default_factory=lambda: array("I"))
     notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    hidden_columns: set[int] = field(default_factory=set)
     delimiter: str = ""
     name: str = "population"
     source: dict[str, str] = field(default_factory=dict)
@@ -65,6 +80,8 @@ class Grid:
                     row.pop()
                 self.rows.append(tuple(map(shared.setdefault, row, row)))
                 self.numbers.append(number)
+                if len(shared) > _MOST_SHARED:
+                    shared.clear()
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row]
@@ -73,8 +90,8 @@ class Grid:
     def place(self, row: int, column: int) -> str:
         """A cell and its content, for a message."""
         content = text_of(self.cell(row, column))[:60]
-        return f"{content!r} (row {self.numbers[row]}, column {_letters(column)})"
+        return f"{content!r} (row {self.numbers[row]}, column {letters(column)})"
 
     def row_numbers(self, rows: Iterable[int]) -> str:
         numbers = [self.numbers[row] for row in rows]
-        return f"{'row' if len(numbers) == 1 else 'rows'} {_wording.listing(numbers)}"
+        return f"{'row' if len(numbers) == 1 else 'rows'} {_wording.listing(numbers, MOST_LISTED)}"

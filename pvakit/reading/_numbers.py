@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from .. import _wording
 from ..errors import InputError
-from ._grid import Cell, Grid, text_of
+from ._grid import Cell, Grid, text_of, visible
 from ._options import Options, option
 
 # Not "nil", "none seen" or "ND": those can mean that somebody looked and found zero.
@@ -19,6 +19,9 @@ _MISSING = {
 }
 _MISSING_CODES = (-999, -9999, -989898)
 _PLAIN = str.maketrans("０１２３４５６７８９，．－／−\u00a0\u202f\u2009’", "0123456789,.-/-   '")
+_SIMPLE = re.compile(r"\d+\.\d+", re.ASCII)
+_POINT_ONLY = re.compile(r"\d+\.(?:\d\d?|\d{4,})|\d{4,}\.\d+", re.ASCII)
+_POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}", re.ASCII)
 _FOOTNOTE_MARKS = "*†‡§"
 
 
@@ -35,7 +38,7 @@ _TO_FLOAT = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". 
 
 def tidy(text: str) -> str:
     """Plain digits and spaces, with no footnote mark and none of Excel's ways to keep text."""
-    text = text if text.isascii() else text.translate(_PLAIN)
+    text = text if text.isascii() else visible(text.translate(_PLAIN))
     text = text[2:-1] if text.startswith('="') and text.endswith('"') else text
     return text.removeprefix("'").rstrip(_FOOTNOTE_MARKS).strip()
 
@@ -43,12 +46,19 @@ def tidy(text: str) -> str:
 def number_in(cell: Cell, decimal: str) -> float | None:
     if not isinstance(cell, str) or (cell.isascii() and cell.isdigit()):
         return float(cell)
+    if decimal == "." and _SIMPLE.fullmatch(cell):
+        return float(cell)
     text = tidy(cell)
     return float(text.translate(_TO_FLOAT[decimal])) if _PATTERNS[decimal].fullmatch(text) else None
 
 
 def is_number(cell: Cell) -> bool:
     return number_in(cell, ".") is not None or number_in(cell, ",") is not None
+
+
+def is_meant_as_number(cell: Cell) -> bool:
+    """Also true of a bound or a guess, such as <5 or c. 40."""
+    return is_number(cell) or bool(re.match(r"(?:[<>=~≈≤≥]+|ca?\.?) ?\d", text_of(cell)))
 
 
 def is_missing(cell: Cell) -> bool:
@@ -64,6 +74,12 @@ class _Evidence(NamedTuple):
 def _evidence(cells: Iterable[Cell]) -> _Evidence:
     found = _Evidence({}, [], [])
     for cell in cells:
+        if isinstance(cell, str) and _POINT_ONLY.fullmatch(cell):  # the commonest, and quick
+            found.only.setdefault(".", cell)
+            continue
+        if isinstance(cell, str) and _POINT_OR_THOUSANDS.fullmatch(cell):
+            found.either.append(cell)
+            continue
         point = number_in(cell, ".")
         comma = number_in(cell, ",")
         if point is not None and comma is not None:
@@ -106,6 +122,11 @@ def decimal_mark(grid: Grid, body: Sequence[int], cells: Collection[Cell], optio
             if whole and max(whole) < 1000 and statistics.median(whole) >= 100:
                 # Beside 870 and 990, 1.050 is a thousand and fifty.
                 marks |= {"," if "." in text else "." for text in counts.either}
+                if grid.delimiter != ",":
+                    grid.cautions.append(
+                        f"{place(counts.either[0])} was read as a number in the thousands, like "
+                        f"its neighbours. If it is a decimal, say so with {option('decimal')}."
+                    )
         if len(marks) != 1:
             raise InputError(
                 f"{place(counts.either[0])} could be a decimal or a number in the thousands. Name "
@@ -127,9 +148,10 @@ class Counts:
     def __post_init__(self) -> None:
         self._named_missing = {str(text).casefold() for text in self.options.missing}
 
-    def settled_by_user(self, cell: Cell) -> bool:
-        text = text_of(cell)
-        return text in self.options.replace or text.casefold() in self._named_missing
+    def unsettled(self, cells: Collection[Cell]) -> Collection[Cell]:
+        """The cells that the user has given no meaning."""
+        named = self._named_missing | {text.casefold() for text in self.options.replace}
+        return [cell for cell in cells if text_of(cell).casefold() not in named] if named else cells
 
     def read(self, cell: Cell) -> float | None:
         """The count, NaN if it is missing, or None if the cell cannot be read."""
@@ -138,7 +160,7 @@ class Counts:
             self._replaced.add(text)
             return self.options.replace[text]
         value = number_in(cell, self.decimal)
-        if is_missing(cell) or value in _MISSING_CODES or self.settled_by_user(cell):
+        if is_missing(cell) or value in _MISSING_CODES or text.casefold() in self._named_missing:
             self._missing.add(text)
             return math.nan
         if value is not None and text[-1] in _FOOTNOTE_MARKS:

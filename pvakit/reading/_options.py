@@ -1,5 +1,6 @@
 """What the user has told the reader."""
 
+import shlex
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
@@ -9,12 +10,16 @@ from ..errors import InputError
 
 Column: TypeAlias = str | int
 
+PER_YEAR = {"years": 1, "quarters": 4, "months": 12, "weeks": 365.25 / 7, "days": 365.25}
+
 
 def option(name: str, value: str = "") -> str:
     """An option as both kinds of user would write it."""
     flag = f"--{name.replace('_', '-')}"
     return (
-        f"{flag} {value} ({name}={value!r} in Python)" if value else f"{flag} ({name}= in Python)"
+        f"{flag} {shlex.quote(value)} ({name}={value!r} in Python)"
+        if value
+        else f"{flag} ({name}= in Python)"
     )
 
 
@@ -60,6 +65,10 @@ def _replacements(name: str, value: Any) -> dict[str, float]:
     return found
 
 
+def _base(name: str, value: Any) -> str:
+    return _checks.choice(name, str(value), ("e", "10", "2", "no"))
+
+
 def _repeatable(name: str, placeholder: str, help: str, **more: Any) -> Option:
     return Option(name, placeholder, help, _several, default=(), repeat="adds", **more)
 
@@ -69,7 +78,7 @@ OPTIONS = (
     _repeatable(
         "count", "COLUMN", "the column of counts; repeat it for a population in each column"
     ),
-    _repeatable("population", "COLUMN", "the column of names; repeat it to join several"),
+    _repeatable("population", "COLUMN", "the column of names; repeat it to join several; or none"),
     _repeatable("se", "COLUMN", "the counts' standard errors; one for each column of counts"),
     _repeatable("cv", "COLUMN", "in place of --se: each error as a fraction of its count"),
     Option("only", "NAME", "use just this population", _text, repeat="refused"),
@@ -82,6 +91,13 @@ OPTIONS = (
     _repeatable(
         "missing", "TEXT", "another spelling of a missing count; repeatable", verbatim=True
     ),
+    _repeatable(
+        "skip_row", "N", "leave out this row of the file; repeatable", parse=number_or_word
+    ),
+    one_of("hidden_rows", ("keep", "skip"), "keep (the default) or skip a workbook's hidden rows"),
+    one_of("time_unit", PER_YEAR, f"for times that are not dates: {', '.join(PER_YEAR)}"),
+    one_of("per_year", ("max", "mean", "sum"), "make one count of each year's: max, mean or sum"),
+    Option("undo_log", "BASE", "if the values are logarithms: e, 10 or 2; or no", _base),
     Option(
         "replace",
         "TEXT=N",

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..errors import InputError
-from ._grid import Cell, text_of
+from ._grid import Cell, text_of, visible
 from ._numbers import decimal_mark, is_missing, number_in
 from ._options import Options
 from ._sources import load
@@ -24,9 +24,9 @@ def read_parameters(source: Any, decimal: str | None = None) -> dict[str, dict[s
     found: dict[str, dict[str, Cell]] = {}
     for row in body:
         name, *cells = grid.rows[row]
-        if text_of(name) in found:
+        if visible(text_of(name)) in found:
             raise InputError(f"The table of parameters repeats {grid.place(row, 0)}. Keep one row.")
-        found[text_of(name)] = {
+        found[visible(text_of(name))] = {
             key: cell if (value := number_in(cell, mark)) is None else value
             for key, cell in zip(header[1:], cells, strict=False)
             if not is_missing(cell)

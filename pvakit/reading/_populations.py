@@ -1,8 +1,9 @@
 """Assembling a series for each population from the table's cells."""
 
-import re
+from collections import defaultdict
 from collections.abc import Mapping
-from typing import NamedTuple
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,215 +12,249 @@ from .._checks import Floats
 from .._wording import as_flags
 from ..errors import InputError
 from ..series import CountSeries
-from ._columns import count_columns, error_columns, name_columns, time_column
-from ._grid import Cell, Grid, text_of
+from . import _doubts
+from ._columns import numbers_rows
+from ._grid import Cell, Grid, text_of, visible
+from ._layout import entries, find_layout
 from ._numbers import Counts, decimal_mark, is_number
 from ._options import Options, option
-from ._table import Table, find_table
-from ._times import read_times
+from ._remarks import skip_as_asked
+from ._table import Cells, Table, find_table
+from ._times import read_times, share_of_year
+from ._yearly import one_a_year
+
+_UNREADABLE = -np.inf
+_LARGEST_CV = 3.0
 
 
-class _Entries(NamedTuple):
-    """Every count in the table, column after column, with where it and its time stand."""
-
-    names: list[str]
-    times: list[Cell]
-    counts: list[Cell]
-    rows: np.ndarray
-    columns: np.ndarray
-    time_column: int | None
-    errors: list[Cell]
+def _look_up(cells: Cells, values: Mapping[Cell, float | None]) -> Floats:
+    known = [
+        _UNREADABLE if (value := values.get(cell)) is None else value for cell in cells.distinct
+    ]
+    return np.array(known, dtype=float)[cells.codes]
 
 
-def _row_labels(table: Table, columns: list[int]) -> list[str]:
-    if not columns:
-        return [table.grid.name] * len(table.body)
-    parts = [list(map(text_of, table.column(column))) for column in columns]
-    labels = (
-        parts[0]
-        if len(parts) == 1
-        else [" / ".join(filter(None, row)) for row in zip(*parts, strict=True)]
-    )
-    if "" in labels:
-        raise InputError(
-            "The population's name is empty in "
-            f"{table.grid.row_numbers([table.body[labels.index('')]])}. "
-            f"Fill it in on every row, or choose another column with {option('population')}."
-        )
-    return labels
+def _has_repeats(times: Floats) -> bool:
+    return not (times[1:] > times[:-1]).all() and len(np.unique(times)) < len(times)
 
 
-def _check_no_overflow(table: Table) -> None:
-    """A number beyond the last heading means a slipped row, as 1,234 makes in a CSV file."""
-    grid = table.grid
-    width = table.width
-    for row in table.body:
-        for column in range(width, len(grid.rows[row])):
-            if is_number(grid.rows[row][column]):
-                raise InputError(
-                    f"{grid.place(row, column)} lies beyond the last heading. If a number holds "
-                    "the separator, as 1,234 does, put it in quotation marks; otherwise add a "
-                    "heading."
-                )
+class _Reader:
+    """Every entry's time, count and error as a number, and the series that they make."""
 
+    def __init__(self, table: Table, options: Options) -> None:
+        self.table = table
+        self.options = options
+        self.layout = layout = find_layout(table, options)
+        self.entries = found = entries(table, layout)
+        grid = table.grid
+        numbers = Counts(options)
+        cells = dict.fromkeys(found.counts.distinct + found.errors.distinct)
+        unsettled = numbers.unsettled(cells)
+        numbers.decimal = decimal_mark(grid, table.body, unsettled, options)
+        values = {cell: numbers.read(cell) for cell in cells}
+        self.counts = _doubts.unlogged(table, layout, _look_up(found.counts, values), options)
+        self.errors = np.full(len(self.counts), np.nan)
+        if layout.errors:
+            self.errors = self._errors(_look_up(found.errors, values))
 
-def _check_headings(table: Table) -> None:
-    """A heading such as "2017 (est)" must not lose its year of counts."""
-    for column, title in enumerate(map(text_of, table.header)):
-        if (
-            column not in table.year_columns
-            and re.match(r"X?(19|20)\d\d\b|X?\d{4}[a-z]$", title)
-            and any(map(is_number, table.column(column)))
-        ):
+        def place(cell: Cell) -> str:
+            code = found.times.distinct.index(cell)
+            return self._time_place(int(np.argmax(found.times.codes == code)))
+
+        title = "year" if layout.time is None else table.title(layout.time)
+        times = read_times(found.times.distinct, title, numbers.decimal, options, place)
+        self.times = _look_up(found.times, times.values)
+        self.in_years = times.in_years
+        if options.per_year and not times.in_years:
+            raise InputError(f"{option('per_year')} needs years. Add {option('time_unit')}.")
+        self.notes = (*grid.notes, *times.notes, *numbers.notes())
+        self.cautions = (*grid.cautions, *_doubts.of_the_table(table, layout))
+        self.method_columns = _doubts.method_columns(table, layout)
+
+    def _errors(self, stated: Floats) -> Floats:
+        if self.options.undo_log not in (None, "no"):
             raise InputError(
-                f"Cannot read the heading {table.label(column)} as a time. Write the year alone "
-                "or, "
-                "if the column holds no counts, rename it."
+                "Errors must be in the counts' own units, so they cannot go with logarithms. Undo "
+                "the logarithms in the file."
+            )
+        if self.options.se:
+            return stated
+        known = stated[np.isfinite(stated)]
+        if len(known) and np.median(known) > _LARGEST_CV:
+            raise InputError(
+                f"The errors in {self.table.labels(self.layout.errors)} seem to be percentages. "
+                f"{option('cv')} takes fractions, so divide them by 100."
+            )
+        usable = np.isfinite(stated) & (stated >= 0)
+        return np.multiply(stated, self.counts.clip(0), out=stated, where=usable)
+
+    def _place(self, entry: int, columns: list[int]) -> str:
+        row = self.table.body[self.entries.rows[entry]]
+        return self.table.grid.place(row, columns[self.entries.columns[entry]])
+
+    def _time_text(self, entry: int) -> str:
+        return text_of(self.entries.times.distinct[self.entries.times.codes[entry]])
+
+    def _time_place(self, entry: int) -> str:
+        if self.layout.time is None:
+            return f"the heading {self._time_text(entry)!r}"
+        return self.table.grid.place(self.table.body[self.entries.rows[entry]], self.layout.time)
+
+    @cached_property
+    def _shares_of_year(self) -> Floats:
+        """For each row, from its columns of month and day."""
+        groups = self.table.groups(*self.layout.dates)
+        shares = []
+        for place in np.unique(groups, return_index=True)[1]:
+            row = self.table.body[place]
+            month, day, *_ = [*(self.table.grid.cell(row, c) for c in self.layout.dates), ""]
+            shares.append(share_of_year(month, day))
+        return np.array(shares, dtype=float)[groups]
+
+    def _dated(self, own: np.ndarray) -> Floats:
+        shares = self._shares_of_year[self.entries.rows[own]]
+        if np.isnan(shares).any():
+            row = self.table.body[self.entries.rows[own[np.isnan(shares)][0]]]
+            places = " and ".join(self.table.grid.place(row, c) for c in self.layout.dates)
+            raise InputError(f"Cannot make a date from {places}. Correct it.")
+        return self.times[own] + shares
+
+    def _check_cells(self, own: np.ndarray) -> None:
+        if len(bad := own[~np.isfinite(self.times[own])]):
+            number = self.table.grid.numbers[self.table.body[self.entries.rows[bad[0]]]]
+            raise InputError(
+                f"Cannot read the time {self._time_place(bad[0])}. Write it like the others: a "
+                "year (1990), a season (1990-91) or a date with a four-digit year. If the row is "
+                f"not data, leave it out with --skip-row {number}."
+            )
+        counts = self.counts[own]
+        if len(bad := own[(counts < 0) | np.isinf(counts)]):
+            text = text_of(self.entries.counts.distinct[self.entries.counts.codes[bad[0]]])[:60]
+            fault = "is negative or infinite" if is_number(text) else "cannot be read as a number"
+            raise InputError(
+                f"The count for {self._time_text(bad[0])}, "
+                f"{self._place(bad[0], self.layout.counts)}, {fault}. Correct it, mark it as "
+                f"missing with {option('missing')}, or give it a value with {option('replace')}, "
+                f"as in --replace '{text}=NUMBER'."
+            )
+        errors = self.errors[own]
+        if len(bad := own[(errors < 0) | np.isinf(errors)]):
+            raise InputError(
+                f"The error {self._place(bad[0], self.layout.errors)} is not a positive number. "
+                "Correct it, or leave it empty if it is unknown."
             )
 
-
-def _entries(table: Table, options: Options) -> _Entries:
-    grid = table.grid
-    time = None
-    wide = False
-    if table.year_columns:
-        counts = table.year_columns
-        _check_headings(table)
-        table.drop_remarks(None)
-        how = f"Times are the headings from {table.label(counts[0])} to {table.label(counts[-1])}"
-    else:
-        time = time_column(table, options)
-        table.drop_remarks(time)
-        counts, wide = count_columns(table, time, options)
-        if time in counts or not counts:
-            raise InputError(
-                f"The times and the counts need a column each. Check {option('count')}."
+    def _repeated(self, own: np.ndarray, times: Floats) -> InputError:
+        table = self.table
+        _, time_of, visits = np.unique(times, return_inverse=True, return_counts=True)
+        twins = own[time_of == np.argmax(visits > 1)][:2]
+        places = " and ".join(self._place(entry, self.layout.counts) for entry in twins)
+        separating = {}  # for each column that helps: the repeats that it leaves, and its names
+        for column in self._could_separate:
+            codes = table.column(column).codes[self.entries.rows[own]]
+            left = len(own) - len(np.unique(codes * len(visits) + time_of))
+            if left < len(own) - len(visits) and len(set(codes)) < max(3, len(own)):
+                separating[column] = left, len(set(codes))
+        remedy = f"If they are of two populations, name both columns with {option('population')}."
+        if separating:
+            best = min(separating, key=separating.__getitem__)
+            flags = table.flag("population", *self.layout.naming, best)
+            remedy = (
+                f"The column {table.label(best)} tells them apart: if they are different "
+                f"populations, add {flags} (population= in Python)."
             )
-        source = (
-            f"each population is a column ({table.labels(counts)})"
-            if wide
-            else f"counts from column {table.labels(counts)}"
+        return InputError(
+            f"There is more than one count for {self._time_text(twins[0])}: {places}. {remedy} If "
+            "they are repeat visits, give full dates, or add --per-year max, mean or sum."
         )
-        how = f"Times come from column {table.label(time)}, and {source}"
-    _check_no_overflow(table)
-    errors = error_columns(table, options)
-    if errors and len(errors) != len(counts):
-        raise InputError("Give one column of errors for each column of counts, in the same order.")
-    naming = [] if wide and not options.population else name_columns(table, time, counts, options)
-    labels = _row_labels(table, naming)
-    size = len(table.body)
-    if wide:
-        titles = [table.title(column) or f"column {column + 1}" for column in counts]
-        labels = [f"{label} / {title}" if naming else title for title in titles for label in labels]
-    grid.notes.append(
-        how + (f"; names come from column {table.labels(naming)}." if naming else ".")
-    )
-    if unused := sorted(set(range(table.width)) - {time, *counts, *naming, *errors}):
-        grid.notes.append(f"Columns not used: {table.labels(unused)}.")
-    return _Entries(
-        names=labels if wide else labels * len(counts),
-        times=[table.header[c] for c in counts for _ in range(size)]
-        if time is None
-        else table.column(time) * len(counts),
-        counts=[cell for column in counts for cell in table.column(column)],
-        rows=np.tile(table.body, len(counts)),
-        columns=np.repeat(counts, size),
-        time_column=time,
-        errors=[cell for column in errors for cell in table.column(column)],
-    )
+
+    @cached_property
+    def _could_separate(self) -> list[int]:
+        return [c for c in self.layout.unused if not numbers_rows(self.table, c)]
+
+    def series(self, name: str, own: np.ndarray, source: dict[str, str]) -> CountSeries:
+        """From the entries ``own``. Raises an error that names the cell if they make none."""
+        self._check_cells(own)
+        times = self.times[own]
+        counts = self.counts[own]
+        errors = self.errors[own]
+        notes = list(self.notes)
+        cautions = list(self.cautions)
+        cautions += _doubts.of_the_counts(
+            counts, lambda index: self._place(own[index], self.layout.counts), self.options
+        )
+        seen = ~np.isnan(counts)
+        for column in self.method_columns:
+            rows = self.entries.rows[own[seen]]
+            cautions += _doubts.change_of_method(self.table, column, rows, times[seen])
+        if self.options.per_year:
+            times, counts, errors, more = one_a_year(times, counts, errors, self.options.per_year)
+            notes.append(
+                f"As requested, each year's count is the {self.options.per_year} of its own."
+            )
+            cautions += more
+        elif self.layout.dates and _has_repeats(times):
+            times = self._dated(own)
+            notes.append(f"The years were joined with {self.table.labels(self.layout.dates)}.")
+        if _has_repeats(times):
+            raise self._repeated(own, times)
+        return CountSeries(
+            times,
+            counts,
+            name,
+            standard_errors=errors if self.layout.errors else None,
+            in_years=self.in_years,
+            notes=tuple(notes),
+            cautions=tuple(cautions),
+            source=source,
+        )
 
 
-def _look_up(cells: list[Cell], values: Mapping[Cell, float | None]) -> Floats:
-    """Each cell's value, with -inf for one that cannot be read."""
-    known = {cell: value for cell, value in values.items() if value is not None}
-    return np.fromiter((known.get(cell, -np.inf) for cell in cells), float, len(cells))
-
-
-def _problem(grid: Grid, entries: _Entries, own: np.ndarray, times: Floats, counts: Floats) -> str:
-    """Why a population's entries make no series, naming the cell; empty if they do."""
-    if len(bad := own[~np.isfinite(times)]):
-        column = entries.columns[bad[0]] if entries.time_column is None else entries.time_column
-        return (
-            f"Cannot read the time {grid.place(entries.rows[bad[0]], column)}. Write it like the "
-            "others: a year (1990), a season (1990-91) or a date with a four-digit year."
-        )
-    if len(bad := own[(counts < 0) | np.isinf(counts)]):
-        cell = grid.place(entries.rows[bad[0]], entries.columns[bad[0]])
-        text = text_of(entries.counts[bad[0]])[:60]
-        fault = (
-            "is negative or infinite"
-            if is_number(text) and text[0] in "-−"
-            else "cannot be read as a number"
-        )
-        return (
-            f"The count for {text_of(entries.times[bad[0]])}, {cell}, {fault}. Correct it, mark it "
-            f"as missing with {option('missing')}, or give it a value with {option('replace')}, as "
-            f"in --replace '{text}=NUMBER'."
-        )
-    ordered = np.sort(times)
-    if len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
-        twins = own[times == repeated[0]][:2]
-        places = " and ".join(grid.place(entries.rows[i], entries.columns[i]) for i in twins)
-        return (
-            f"There is more than one count for {text_of(entries.times[twins[0]])}: {places}. Keep "
-            "one, or give full dates. If two populations share a name, name the columns that tell "
-            f"them apart with {option('population')}."
-        )
-    return ""
+def _namesakes(names: list[Cell], owners: np.ndarray, times: Floats) -> dict[Cell, str]:
+    """A caution for each name that is spelled much like another, and shares no time with it."""
+    spellings = defaultdict(list)
+    for code, name in enumerate(names):
+        spellings["".join(filter(str.isalnum, str(name).casefold()))].append(code)
+    found: dict[Cell, str] = {}
+    for codes in [codes for codes in spellings.values() if len(codes) > 1]:
+        if not _has_repeats(times[np.isin(owners, codes)]):
+            caution = (
+                f"{_wording.listing(repr(names[code]) for code in codes)} were kept apart, but "
+                "they share no year. If they are one population, spell its name one way."
+            )
+            found |= {names[code]: caution for code in codes}
+    return found
 
 
 def populations_in(grid: Grid, options: Options) -> dict[str, CountSeries | InputError]:
-    table = find_table(grid, options)
-    entries = _entries(table, options)
-    reader = Counts(options)
-    distinct = dict.fromkeys(entries.counts)
-    open_cells = [cell for cell in distinct if not reader.settled_by_user(cell)]
-    reader.decimal = decimal_mark(grid, table.body, open_cells, options)
-    counts = _look_up(entries.counts, {cell: reader.read(cell) for cell in distinct})
-
-    errors = _look_up(entries.errors, {cell: reader.read(cell) for cell in set(entries.errors)})
-    if options.cv:
-        errors *= counts
-
-    def place(cell: Cell) -> str:
-        if entries.time_column is None:
-            return f"the heading {text_of(cell)!r}"
-        return grid.place(entries.rows[entries.times.index(cell)], entries.time_column)
-
-    title = "" if entries.time_column is None else table.title(entries.time_column).casefold()
-    known, time_notes = read_times(
-        dict.fromkeys(entries.times), title, reader.decimal, options.date_order, place
-    )
-    times = _look_up(entries.times, known)
-    notes = (*grid.notes, *time_notes, *reader.notes())
-
-    codes = {name: code for code, name in enumerate(dict.fromkeys(entries.names))}
-    if options.only is not None and options.only not in codes:
+    skip_as_asked(grid, options)
+    reader = _Reader(find_table(grid, options), options)
+    names, owners = reader.entries.names
+    only = None if options.only is None else visible(options.only)
+    if only is not None and only not in names:
         raise InputError(
             f"There is no population {options.only!r}. Choose from "
-            f"{_wording.listing(map(repr, codes))}."
+            f"{_wording.listing(map(repr, names))}."
         )
-    if len({name.casefold() for name in codes}) < len(codes):
-        notes += ("Some names differ only in letter case, and were kept as separate populations.",)
-    owners = np.fromiter(map(codes.__getitem__, entries.names), int, len(times))
+    if len({str(name).casefold() for name in names}) < len(names):
+        reader.notes += (
+            "Some names differ only in letter case, and were kept as separate populations.",
+        )
+    namesakes = _namesakes(names, owners, reader.times)
     groups = np.split(np.argsort(owners, kind="stable"), np.cumsum(np.bincount(owners))[:-1])
     found: dict[str, CountSeries | InputError] = {}
     flags = as_flags(vars(options) | {"only": None})
-    for name, own in zip(codes, groups, strict=True):
-        if options.only in (None, name):
-            problem = _problem(grid, entries, own, times[own], counts[own])
-            picked = as_flags({"only": name}) if len(codes) > 1 else ""
-            source = grid.source | {"options": f"{flags} {picked}".strip()}
-            found[name] = (
-                InputError(problem)
-                if problem
-                else CountSeries(
-                    times[own],
-                    counts[own],
-                    name,
-                    notes=notes,
-                    source=source,
-                    standard_errors=errors[own] if len(errors) else None,
+    for name, own in zip(map(str, names), groups, strict=True):
+        if only in (None, name):
+            picked = as_flags({"only": name}) if len(names) > 1 else ""
+            try:
+                series = reader.series(
+                    name, own, grid.source | {"options": f"{flags} {picked}".strip()}
                 )
-            )
+            except InputError as error:
+                found[name] = InputError(str(error))  # without the traceback, which holds the table
+                continue
+            if name in namesakes:
+                series = replace(series, cautions=(*series.cautions, namesakes[name]))
+            found[name] = series
     return found

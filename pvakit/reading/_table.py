@@ -1,39 +1,38 @@
-"""Finding the table within a grid: its header, and which rows are not data."""
+"""Finding the table within a grid, and its header."""
 
-import re
 from array import array
-from collections.abc import MutableSequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, MutableSequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import filterfalse, pairwise
+from itertools import count, filterfalse, islice, pairwise
+from typing import NamedTuple
+
+import numpy as np
 
 from .. import _wording
 from ..errors import InputError
-from ._grid import Cell, Grid, Row, text_of
+from ._grid import MOST_LISTED, Cell, Grid, Row, text_of, visible
 from ._numbers import is_missing, is_number
 from ._options import Column, Options, option
 from ._times import calendar_time, is_value
+from ._titles import BOUNDS, EFFORT, ERRORS, all_words, names_time
 
-_TIME_NAMES = {
-    *("year", "years", "yr", "time", "t", "date", "season", "winter", "generation", "period"),
-    *("jahr", "datum", "année", "annee", "año", "ano", "anno", "jaar", "år", "年", "年度", "西暦"),
-}
-_SUMMARY = re.compile(
-    r"(grand |sub)?(total|sum|mean|average|median|min|max|sd|合計)\b", re.IGNORECASE
-)
-_FOOTNOTE = re.compile(r"(sources?|notes?|citation)\s*:|[*†‡]\s|total$", re.IGNORECASE)
 _MOST_TITLE_ROWS = 200
+_SAMPLE = 500  # distinct cells
 
 
-def words(title: Cell) -> list[str]:
-    """A column's name as lower-case words, without any unit in brackets."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", re.sub(r"[(\[].*", "", text_of(title)))
-    return re.findall(r"[^\W\d_]+", text.casefold())
+class Cells(NamedTuple):
+    """A column as its distinct cells, in order of appearance, and each row's place among them."""
+
+    distinct: list[Cell]
+    codes: np.ndarray
 
 
-def names_time(title: Cell) -> bool:
-    found = words(title)
-    return 0 < len(found) <= 2 and (found[-1] in _TIME_NAMES - {"t"} or found == ["t"])
+def coded(cells: list[Cell]) -> Cells:
+    places: defaultdict[Cell, int] = defaultdict(count().__next__)
+    codes = np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
+    return Cells(list(places), codes)
 
 
 @dataclass
@@ -44,28 +43,68 @@ class Table:
     header: Row
     body: MutableSequence[int]
     year_columns: list[int]
+    _columns: dict[int, Cells] = field(default_factory=dict)
 
     @cached_property
     def width(self) -> int:
         return len(self.header) or max(len(self.grid.rows[row]) for row in self.body)
 
     def title(self, column: int) -> str:
-        return text_of(self.header[column]) if column < len(self.header) else ""
+        return visible(text_of(self.header[column])) if column < len(self.header) else ""
 
     def label(self, column: int) -> str:
         return repr(self.title(column)) if self.title(column) else f"number {column + 1}"
 
     def labels(self, columns: list[int]) -> str:
-        return _wording.listing(map(self.label, columns))
+        return _wording.listing(map(self.label, columns), MOST_LISTED)
 
-    def column(self, column: int) -> list[Cell]:
-        rows = map(self.grid.rows.__getitem__, self.body)
-        return [row[column] if column < len(row) else "" for row in rows]
+    def flag(self, role: str, *columns: int) -> str:
+        """The flags that would give these columns a role."""
+        titles = list(map(self.title, range(self.width)))
+        names = [
+            titles[c] if titles[c] and titles.count(titles[c]) == 1 else c + 1 for c in columns
+        ]
+        return _wording.as_flags({role: names})
+
+    def column(self, column: int) -> Cells:
+        if column not in self._columns:
+            rows = map(self.grid.rows.__getitem__, self.body)
+            self._columns[column] = coded([r[column] if column < len(r) else "" for r in rows])
+        return self._columns[column]
+
+    def first_cells(self, column: int) -> list[Cell]:
+        return [self.grid.cell(row, column) for row in self.body[: 2 * _SAMPLE]]
+
+    def sample(self, column: int) -> list[Cell]:
+        """The first of a column's distinct cells, leaving aside the missing."""
+        found = list(filterfalse(is_missing, dict.fromkeys(self.first_cells(column))))
+        if len(found) >= _SAMPLE:
+            return found[:_SAMPLE]
+        return list(islice(filterfalse(is_missing, self.column(column).distinct), _SAMPLE))
+
+    def mostly(self, column: int, test: Callable[[Cell], object]) -> bool:
+        sample = self.sample(column)
+        return bool(sample) and 2 * sum(bool(test(cell)) for cell in sample) >= len(sample)
+
+    def groups(self, *columns: int) -> np.ndarray:
+        """A number for each row, from zero, shared by the rows that agree in these columns."""
+        found = np.zeros(len(self.body), dtype=np.int64)
+        for column in columns:
+            found = joined(found, self.column(column).codes)
+        return found
+
+    def drop(self, rows: list[int], why: str) -> None:
+        if rows:
+            self.grid.notes.append(f"Skipped as {why}: {self.grid.row_numbers(sorted(rows))}.")
+            self.body = array("I", filterfalse(set(rows).__contains__, self.body))
+            self._columns.clear()
+        if not self.body:
+            raise InputError("The table has no row of data. Each needs a time and a count.")
 
     def find(self, wanted: Column, role: str) -> int:
         """The column that the user named or numbered."""
         titles = list(map(self.title, range(self.width)))
-        name = str(wanted).strip()
+        name = visible(str(wanted))
         found = [i for i, title in enumerate(titles) if title == name]
         found = found or [
             i for i, title in enumerate(titles) if title.casefold() == name.casefold()
@@ -80,44 +119,22 @@ class Table:
             f"Give one's name or number with {option(role)}."
         )
 
-    def _is_remark(self, row: int, counts: list[int], at_foot: bool) -> bool:
-        """Whether a row that has no time is plainly not meant as data."""
-        cells = self.grid.rows[row]
-        first, *others = (text_of(cell) for cell in cells if cell != "")
-        if first.startswith("#") or cells == self.header or (at_foot and _SUMMARY.match(first)):
-            return True
-        if any(is_number(self.grid.cell(row, column)) for column in counts):
-            return False
-        is_units = row == self.body[0] and not any(map(is_value, cells))
-        is_prose = re.search(r"[^\W\d_]{2}", first) and (
-            at_foot or not (others or first[0].isdigit())
+    def undecided(self, columns: list[int], role: str, more: str = "") -> InputError:
+        if not columns:
+            return InputError(f"No column looks like the {role}. Name it with {option(role)}.")
+        flags = " or ".join(self.flag(role, column) for column in columns[:MOST_LISTED])
+        where = "any of the columns" if len(columns) > 1 else "the column"
+        return InputError(
+            f"The {role} could be in {where} {self.labels(columns)}. Choose with {flags} "
+            f"({role}= in Python){more}."
         )
-        return bool(is_units or is_prose or all(map(is_missing, cells)))
 
-    def drop_remarks(self, time: int | None) -> None:
-        """Leave out comments, footnotes, totals and repeated headers. The rest must be data."""
-        rows = self.grid.rows
-        dropped = []
-        while self.body and _FOOTNOTE.match(text_of(rows[self.body[-1]][0])):
-            dropped.append(self.body.pop())  # even if a year in it fell in the column of times
-        if time is None:  # each row is a population, even one with a name and no count
-            dropped += [row for row in self.body if rows[row] == self.header or len(rows[row]) == 1]
-        else:
-            cells = self.column(time)
-            at_foot = True
-            readable = set(filter(is_value, set(cells)))
-            others = [column for column in range(self.width) if column != time]
-            for row, cell in zip(self.body[::-1], cells[::-1], strict=True):
-                if cell not in readable and self._is_remark(row, others, at_foot):
-                    dropped.append(row)
-                else:
-                    at_foot = False
-        if dropped:
-            skipped = self.grid.row_numbers(sorted(dropped))
-            self.grid.notes.append(f"Skipped as notes, totals or headings: {skipped}.")
-            self.body = array("I", filterfalse(set(dropped).__contains__, self.body))
-        if not self.body:
-            raise InputError("The table has no row of data. Each needs a time and a count.")
+
+def joined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Numbers from zero for the distinct pairs of two such numberings."""
+    if not first.any():
+        return second
+    return np.unique(first * (second.max() + 1) + second, return_inverse=True)[1]
 
 
 def _year_columns(grid: Grid, row: int, forced: bool) -> list[int]:
@@ -143,7 +160,7 @@ def _is_header(grid: Grid, row: int, options: Options) -> bool:
     """Whether the row names the time column, and times follow beneath it."""
     cells = grid.rows[row]
     wanted = str(options.time).casefold()
-    below = range(row + 1, min(row + 3, len(grid.rows)))
+    below = range(row + 1, min(row + 4, len(grid.rows)))
 
     def names(cell: Cell) -> bool:
         return text_of(cell).casefold() == wanted or names_time(cell)
@@ -183,15 +200,59 @@ def _with_row_names(table: Table) -> Table:
     return table
 
 
+def _merged(upper: Row, lower: Row) -> Row:
+    """One header from two rows, of which the upper spans several columns with each name."""
+    width = max(len(upper), len(lower))
+    tops = [text_of(cell) for cell in upper] + [""] * (width - len(upper))
+    bottoms = [text_of(cell) for cell in lower] + [""] * (width - len(lower))
+    for column in range(1, width):
+        if not tops[column] and bottoms[column] and not names_time(tops[column - 1]):
+            tops[column] = tops[column - 1]
+    asides = ERRORS | BOUNDS | EFFORT
+    is_main = [asides.isdisjoint(all_words(bottom)) for bottom in bottoms]
+    titles = []
+    for top, bottom, main in zip(tops, bottoms, is_main, strict=True):
+        mains = sum(other for name, other in zip(tops, is_main, strict=True) if name == top)
+        if not top or (names_time(bottom) and not names_time(top)):
+            titles.append(bottom)
+        else:
+            titles.append(top if main and mains == 1 else f"{top} {bottom}".strip())
+    return tuple(titles)
+
+
+def _two_row_header(grid: Grid, row: int) -> tuple[Row, range]:
+    """The header in this row, with the one above or below if they belong together; and its rows."""
+
+    def is_words(cells: Row) -> bool:
+        return sum(cell != "" for cell in cells) > 1 and not any(map(is_value, cells))
+
+    def repeats(cells: Row) -> bool:
+        filled = [cell for cell in cells if cell != ""]
+        return len(set(filled)) < len(filled)
+
+    own = grid.rows[row]
+    below = grid.rows[row + 1] if row + 1 < len(grid.rows) else ()
+    has_spans = "" in own[1:] or len(below) > len(own) or repeats(own)
+    if has_spans and is_words(below) and below != own and not all(map(is_missing, below)):
+        return _merged(own, below), range(row, row + 2)
+    if row and repeats(own) and is_words(grid.rows[row - 1]):
+        return _merged(grid.rows[row - 1], own), range(row - 1, row + 1)
+    return own, range(row, row + 1)
+
+
 def find_table(grid: Grid, options: Options) -> Table:
     candidates = range(min(len(grid.rows), _MOST_TITLE_ROWS))
     across = options.layout == "years-across"
     header: Row = ()
+    header_rows = range(0)
     for row in candidates:
         years = _year_columns(grid, row, across) if across or not options.layout else []
         if years or (not across and _is_header(grid, row, options)):
             header = grid.rows[row]
-            start = row + 1
+            header_rows = range(row, row + 1)
+            if not years:
+                header, header_rows = _two_row_header(grid, row)
+            start = header_rows.stop
             break
     else:
         start = next((row for row in candidates if _holds_data(grid.rows[row])), -1)
@@ -210,7 +271,10 @@ def find_table(grid: Grid, options: Options) -> Table:
             start -= 1  # a first row of data with a slip in it, which must not pass as a title
         elif len(above) >= len(grid.rows[start]) - 1 and len(above) > 1:
             header = above
-    if titles := range(start - bool(header)):
+            header_rows = range(start - 1, start)
+    if len(header_rows) > 1:
+        grid.notes.append(f"The headings were joined from {grid.row_numbers(header_rows)}.")
+    if titles := range(start - len(header_rows)):
         dated = [r for r in titles if _holds_data(grid.rows[r]) and calendar_time(grid.rows[r][0])]
         if dated:
             raise InputError(

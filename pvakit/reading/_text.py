@@ -19,6 +19,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_ONE_BYTE = ["cp1250", "cp1251", "cp1252", "cp1253"]
+_TWO_BYTE = ["cp932", "euc_jis_2004", "gb18030", "cp949", "big5hkscs"]
 _SAMPLE = 200_000  # characters
 
 
@@ -38,6 +40,21 @@ def _is_japanese(raw: bytes, encoding: str) -> bool:
     return 2 * everyday > sum(len(run[2]) for run in runs)
 
 
+def _guess(raw: bytes) -> str:
+    """chardet's verdict on the cells that are not ASCII, which the numbers would drown."""
+    import chardet
+
+    cells = re.findall(rb"(?<![^,;\t\r\n])[^,;\t\r\n\x80-\xff]*+[\x80-\xff][^,;\t\r\n]*", raw)
+    sample = b"\n".join(dict.fromkeys(cells))
+    found = chardet.detect(sample, include_encodings=_ONE_BYTE + _TWO_BYTE, compat_names=False)
+    # It cannot place a name of one or two kanji.
+    if _is_japanese(sample, "cp932"):
+        return "cp932"
+    if found["confidence"] < 0.03 and _is_japanese(sample, "euc_jp"):
+        return "euc_jp"
+    return found["encoding"] or "cp1252"
+
+
 def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
     """The text, and its encoding in words."""
     encoding = encoding or next((name for mark, name in _MARKS if raw.startswith(mark)), None)
@@ -51,11 +68,11 @@ def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
                 f"The file is not {encoding} text (see byte {error.start}). Save it as CSV or "
                 f"xlsx, or name its encoding with {option('encoding')}."
             ) from None
-    guess = next((name for name in ("euc_jp", "cp932") if _is_japanese(raw, name)), "cp1252")
+    guess = _guess(raw)
     as_utf8 = raw.decode(errors="replace")
-    if guess == "cp1252" and len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 2 * as_utf8.count(
-        "\ufffd"
-    ):
+    damaged = as_utf8.count("\ufffd")
+    sound = len(re.findall(r"[^\x00-\x7f]", as_utf8)) - damaged
+    if sound > damaged * (4 if guess in _TWO_BYTE else 1):  # those often pass for UTF-8 in part
         line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
         raise InputError(f"The file is UTF-8, but line {line} has a damaged character. Retype it.")
     try:
@@ -70,7 +87,8 @@ def _decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
 
 def _rows(text: str, delimiter: str, strict: bool) -> Iterator[list[Cell]]:
     lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8")
-    lines = (line.strip(" \t") if delimiter == " " else line for line in lines)
+    if delimiter == " ":
+        lines = (line.strip(" \t") for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = 0
     try:

@@ -1,17 +1,21 @@
 """Excel workbooks."""
 
+import datetime
 import io
+import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
 from .. import _wording
 from ..errors import InputError
-from ._grid import MAX_BYTES, Cell, Grid, cell_from, too_large
+from ._archive import prepared
+from ._grid import Cell, Grid, cell_from
 from ._options import Options, option
 from ._times import is_value
+
+_LAST_YEAR = 2200
 
 
 def _rows(sheet: Any, formulas: Any = None) -> Iterator[list[Cell]]:
@@ -31,6 +35,8 @@ def _rows(sheet: Any, formulas: Any = None) -> Iterator[list[Cell]]:
 
 def _sheet(book: Any, wanted: str | None) -> Any:
     sheets = book.worksheets
+    if not sheets:
+        raise ValueError("it has no worksheet")
     if wanted is not None:
         chosen = [sheet for sheet in sheets if sheet.title.casefold() == wanted.casefold()]
         problem = f"There is no sheet {wanted!r}"
@@ -48,21 +54,54 @@ def _sheet(book: Any, wanted: str | None) -> Any:
     return chosen[0]
 
 
+def _undo_date_formats(grid: Grid, epoch: datetime.datetime) -> None:
+    """A year typed into a cell with a date format is stored as that many days after 1900."""
+    days = {}
+    for cell in {cell for row in grid.rows for cell in row}:
+        if isinstance(cell, str) and re.fullmatch(r"19[0-3]\d-\d\d-\d\d(T00:00:00)?", cell):
+            days[cell] = (datetime.datetime.fromisoformat(cell) - epoch).days
+    typed: dict[Cell, Cell] = {cell: float(n) for cell, n in days.items() if n <= _LAST_YEAR}
+    if typed and len(typed) == len(days):  # true dates of that time would run on past it
+        grid.rows = [tuple(typed.get(cell, cell) for cell in row) for row in grid.rows]
+        grid.notes.append("Numbers in cells with a date format were read as they were typed.")
+
+
+def _treat_hidden_rows(grid: Grid, hidden: set[int], choice: str | None) -> None:
+    rows = [row for row, number in enumerate(grid.numbers) if number in hidden]
+    if not rows:
+        return
+    if choice is None:
+        grid.cautions.append(
+            f"Hidden in the workbook, but read all the same: {grid.row_numbers(rows)}. To leave "
+            f"them out, add {option('hidden_rows', 'skip')}; to confirm them, --hidden-rows keep."
+        )
+        return
+    treated = "read" if choice == "keep" else "skipped"
+    grid.notes.append(
+        f"Hidden in the workbook, and {treated} as requested: {grid.row_numbers(rows)}."
+    )
+    if choice == "skip":
+        shown = [row for row, number in enumerate(grid.numbers) if number not in hidden]
+        grid.rows = [grid.rows[row] for row in shown]
+        grid.numbers = [grid.numbers[row] for row in shown]
+
+
 def _read(raw: bytes, options: Options) -> Grid:
     import openpyxl
 
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
-            raise too_large(f"the limit for a workbook is {MAX_BYTES // 10**6} MB once unpacked")
-        parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-        has_formulas = any(b"</f>" in part or b":f>" in part for part in parts)
+    archive = prepared(raw)
 
     def book(data_only: bool) -> Any:
-        return openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=data_only)
+        file = io.BytesIO(archive.content)
+        return openpyxl.load_workbook(file, read_only=True, data_only=data_only)
 
     sheet = _sheet(book(True), options.sheet)
     grid = Grid(notes=[f"The input was read as a workbook, from the sheet {sheet.title!r}."])
-    grid.extend(_rows(sheet, book(False)[sheet.title] if has_formulas else None))
+    grid.extend(_rows(sheet, book(False)[sheet.title] if archive.has_formulas else None))
+    _undo_date_formats(grid, sheet.parent.epoch)
+    if hidden := archive.hidden.get(vars(sheet)["_worksheet_path"]):
+        grid.hidden_columns = hidden.columns
+        _treat_hidden_rows(grid, hidden.rows, options.hidden_rows)
     return grid
 
 

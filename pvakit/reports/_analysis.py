@@ -9,7 +9,7 @@ from .. import _wording
 from .._html import Table
 from .._options import Option
 from ..estimate import Estimate
-from ..series import CountSeries
+from ..series import CountSeries, unit_of
 from ._questions import COMMON
 
 if TYPE_CHECKING:
@@ -52,6 +52,23 @@ def spread(**estimates: Estimate) -> dict[str, Any]:
     return dict(zip(with_limits(*estimates), values, strict=True))
 
 
+def years_of(series: CountSeries) -> dict[str, float]:
+    """The record's first and last year, or time if the times are not years."""
+    times = series.observed().times
+    if not len(times):
+        return {}
+    first, last = times[[0, -1]].tolist()
+    if unit_of(series) == "year":
+        return {"first_year": math.floor(first), "last_year": math.floor(last)}
+    return {"first_year": first, "last_year": last}
+
+
+def years_text(record: Record) -> str:
+    if record["first_year"] is None:
+        return ""
+    return _wording.period([record["first_year"], record["last_year"]])
+
+
 class Analysis(ABC):
     """One model's analysis of one population. Making it runs the model, and fills ``record``."""
 
@@ -62,8 +79,9 @@ class Analysis(ABC):
     def __init__(self, series: CountSeries, settings: "Settings") -> None:
         self.settings = settings
         self.series = series.between(settings.start, settings.end)
+        self.used = self.series.observed()  # a model that leaves counts out says so here
         self.notes: list[str] = []
-        self.cautions: list[str] = []
+        self.cautions = list(series.cautions)
         used = {"model", *(option.name for option in COMMON + self.OPTIONS)}
         if unused := [name for name in self.given() if name not in used]:
             self.cautions.append(
@@ -77,6 +95,7 @@ class Analysis(ABC):
         for field, value in self.run().items():
             is_open = isinstance(value, float) and not math.isfinite(value)
             self.record[field] = None if is_open else value
+        self.record |= years_of(self.used)
         self.record["cautions"] = list(dict.fromkeys(self.cautions))
         self.record["notes"] = list(dict.fromkeys(self.notes))
 
@@ -116,4 +135,7 @@ class Analysis(ABC):
             "error": error,
             "cautions": [],
             "notes": [],
+            "first_year": None,
+            "last_year": None,
+            "threshold_reached": False,
         }

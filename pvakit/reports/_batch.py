@@ -1,5 +1,6 @@
 """Many populations at once. One that fails gets its reason, and does not stop the rest."""
 
+import contextlib
 import hashlib
 import json
 import os
@@ -11,8 +12,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from .. import _parallel, _wording
 from .._processes import map_on_all_cores
-from ..errors import InputError
+from ..errors import InputError, ThresholdReached
 from ..series import CountSeries
+from ._analysis import years_of
 from ._files import FILES, as_json, load_results, render
 from ._index import index_page
 from ._report import FORMAT_VERSION, fingerprint
@@ -66,7 +68,13 @@ def _failure(job: _Job, error: Exception) -> dict[str, Any]:
     reason = (
         str(error) if isinstance(error, InputError) else f"pvakit failed unexpectedly: {error!r}"
     )
-    return blank_record(job.name, job.settings, reason)
+    record = blank_record(job.name, job.settings, reason)
+    record["threshold_reached"] = isinstance(error, ThresholdReached)
+    if isinstance(job.series, CountSeries):
+        record["cautions"] = list(job.series.cautions)
+        with contextlib.suppress(InputError):  # there may be no count in the period
+            record |= years_of(job.series.between(job.settings.start, job.settings.end))
+    return record
 
 
 def _record(job: _Job) -> dict[str, Any]:
@@ -131,6 +139,8 @@ def _rendered(job: _Job) -> dict[str, str] | InputError:
         return job.series
     try:
         return render(job.series, job.settings)
+    except InputError as error:
+        return error
     except Exception as error:
         return InputError(_failure(job, error)["error"])
 

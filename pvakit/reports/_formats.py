@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from .. import _wording
+from ._analysis import years_text
 from ._files import as_json
 from ._models import MODELS
 
@@ -39,12 +40,14 @@ def printable(text: str) -> str:
 
 def _row(record: Mapping[str, Any]) -> dict[str, str]:
     cells = MODELS[record["model"]].printed_cells(record)
-    return {"population": printable(record["population"]), **cells}
+    return {"population": printable(record["population"]), "years": years_text(record), **cells}
 
 
 def _as_table(records: Records) -> str:
     worked = {index: _row(record) for index, record in enumerate(records) if not record["error"]}
-    titles = dict.fromkeys(["population", *(title for row in worked.values() for title in row)])
+    titles = dict.fromkeys(
+        ["population", "years", *(title for row in worked.values() for title in row)]
+    )
     names = [printable(record["population"]) for record in records]
     widths = {t: max([len(t), *(len(row.get(t, "")) for row in worked.values())]) for t in titles}
     widths["population"] = max(widths["population"], *map(len, names))
@@ -57,7 +60,8 @@ def _as_table(records: Records) -> str:
     lines = [line({title: title for title in titles})]
     remarks = defaultdict(list)
     for index, (name, record) in enumerate(zip(names, records, strict=True)):
-        failure = f"{name:{widths['population']}}  No result. {record['error']}"
+        start = line({"population": name, "years": years_text(record)})
+        failure = f"{start}  No result. {record['error']}"
         lines.append(line(worked[index]) if index in worked else printable(failure))
         for caution in record["cautions"]:
             remarks[caution].append(name)

@@ -25,13 +25,17 @@ def _storable(values: Floats) -> list[float | None]:
 
 def stored_series(series: CountSeries) -> dict[str, Any]:
     """The arguments that make this series again, as JSON can hold them."""
-    stored = {
+    stored: dict[str, Any] = {
         "times": series.times.tolist(),
         "counts": _storable(series.counts),
         "name": series.name,
         "notes": list(series.notes),
         "source": dict(series.source),
     }
+    if series.in_years is not None:
+        stored["in_years"] = series.in_years
+    if series.cautions:
+        stored["cautions"] = list(series.cautions)
     if series.standard_errors is not None:
         stored["standard_errors"] = _storable(series.standard_errors)
     return stored

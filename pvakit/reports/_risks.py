@@ -9,9 +9,11 @@ import numpy as np
 from .. import _wording
 from .._checks import Floats
 from .._outlook import Outlook
+from .._thresholds import check_not_reached
 from .._wording import percent
+from ..errors import ThresholdReached
 from ..estimate import Risk
-from ..series import CountSeries
+from ..series import CountSeries, unit_of
 from ._analysis import RISK_FIELDS, Analysis, Cell, Record
 
 if TYPE_CHECKING:
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 _USUAL_HORIZON = 100.0
 _USUAL_THRESHOLD = 1.0
 _LOWEST_KEY = -1e308  # for sorting a risk of exactly zero
+_ABOVE_CERTAINTY = 1.0  # the keys are logarithms of risks
+_LIMIT_TITLES = {"risk": "risk", "risk_lower": "lower limit", "risk_upper": "upper limit"}
 
 
 class RiskAnalysis(Analysis):
@@ -27,10 +31,26 @@ class RiskAnalysis(Analysis):
 
     FITTING: ClassVar[tuple[str, ...]] = ()  # the options that bear on the fit itself
     HINDCAST_BY_DEFAULT: ClassVar[bool] = False
+    EXPECTS_LOW_COUNTS: ClassVar[bool] = False  # so that it can judge a last count of zero
     DIGITS: ClassVar[int] = 5  # that its risk can bear
     INTERVAL: ClassVar[str] = "confidence interval"
 
     risk: Risk
+
+    def __init__(self, series: CountSeries, settings: "Settings") -> None:
+        """No population that has reached its threshold is given a small risk."""
+        period = series.between(settings.start, settings.end)
+        try:
+            check_not_reached(period, settings.threshold, settings.abundance)
+        except ThresholdReached:
+            if not self.EXPECTS_LOW_COUNTS or not (period.counts > 0).any():
+                raise
+            super().__init__(series, settings)
+            if self.risk.value < 0.5:
+                raise
+            self.record["threshold_reached"] = True
+        else:
+            super().__init__(series, settings)
 
     @classmethod
     @abstractmethod
@@ -74,7 +94,7 @@ class RiskAnalysis(Analysis):
 
     @property
     def ahead_label(self) -> str:
-        return f"{_wording.time_unit(self.series.times).capitalize()}s ahead"
+        return f"{unit_of(self.series).capitalize()}s ahead"
 
     def fall(self) -> str:
         """The event that ``target`` describes."""
@@ -92,7 +112,7 @@ class RiskAnalysis(Analysis):
 
     def answer(self, event: str, last_time: float, subject: str = "this population") -> str:
         risk = self.risk
-        unit = _wording.time_unit(self.series.times)
+        unit = unit_of(self.series)
         period = f"{_wording.exact(self.horizon)} {unit if self.horizon == 1 else unit + 's'}"
         low = percent(risk.lower)
         high = percent(risk.upper)
@@ -127,16 +147,19 @@ class RiskAnalysis(Analysis):
 
     @classmethod
     def index_cells(cls, record: Record) -> dict[str, Cell]:
+        if record["error"]:  # the threshold has been reached
+            return dict.fromkeys(_LIMIT_TITLES.values(), Cell("reached", _ABOVE_CERTAINTY))
         if record.get("decline"):
             event = f"falls by {_wording.level(record['decline'])}"
         else:
             event = f"falls to {_wording.exact(record.get('threshold') or 0)}"
+        reached = record["threshold_reached"]
         cells = {
             "event": Cell(event),
             "horizon": Cell(_wording.exact(record["horizon"]), record["horizon"]),
         }
-        titles = {"risk": "risk", "risk_lower": "lower limit", "risk_upper": "upper limit"}
-        for field, title in titles.items():
+        for field, title in _LIMIT_TITLES.items():
             log = record[f"log_{field}"]  # sorting by it keeps the tiniest risks in order
-            cells[title] = Cell(percent(record[field]), _LOWEST_KEY if log is None else log)
+            key = _LOWEST_KEY if log is None else log
+            cells[title] = Cell(percent(record[field]), _ABOVE_CERTAINTY if reached else key)
         return cells

@@ -18,7 +18,7 @@ from .._options import Option
 from ..errors import InputError
 from ..estimate import table_of
 from ..series import CountSeries
-from . import _hindcasts
+from . import _hindcasts, _understood
 from ._arguments import add_flags, from_yaml
 from ._batch import assess, write_reports
 from ._files import write_report
@@ -36,15 +36,18 @@ class _Input(NamedTuple):
     overrides: Mapping[str, Mapping[str, Any]]
 
 
-def _add_file(parser: argparse.ArgumentParser, questions: Mapping[str, Option]) -> Any:
+def _add_file(parser: argparse.ArgumentParser, questions: Mapping[str, Option]) -> None:
     parser.usage = "%(prog)s FILE [options]"
     parser.add_argument("file", help="a CSV, TSV or xlsx file, or - for standard input")
     add_flags(parser, "the question", questions.values())
     add_flags(parser, "reading the file", reading.OPTIONS)
-    group = parser.add_argument_group("many populations")
-    group.add_argument(
-        "--parameters", metavar="YAML", help="a file of any options above; flags override it"
+    parser.add_argument(
+        "--parameters", metavar="YAML", help="a file of any options below; flags override it"
     )
+
+
+def _add_batch(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("many populations")
     group.add_argument(
         "--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address"
     )
@@ -52,7 +55,8 @@ def _add_file(parser: argparse.ArgumentParser, questions: Mapping[str, Option]) 
 
 
 def _add_input(parser: argparse.ArgumentParser) -> None:
-    _add_file(parser, OPTIONS).add_argument(
+    _add_file(parser, OPTIONS)
+    _add_batch(parser).add_argument(
         "--population-parameters",
         metavar="TABLE",
         help="a table with a row of parameters for each population",
@@ -167,6 +171,7 @@ def _report(arguments: argparse.Namespace) -> bool:
 
 def _add_hindcast(parser: argparse.ArgumentParser) -> None:
     _add_file(parser, _hindcasts.OPTIONS)
+    _add_batch(parser)
     parser.add_argument("--format", choices=list(FORMATS), default="table", help="(default table)")
     parser.add_argument(
         "--output",
@@ -194,6 +199,29 @@ def _hindcast(arguments: argparse.Namespace) -> bool:
     return all_read
 
 
+def _add_read(parser: argparse.ArgumentParser) -> None:
+    _add_file(parser, {})
+    parser.add_argument("--format", choices=list(FORMATS), default="table", help="(default table)")
+    parser.add_argument("--output", metavar="CSV", help="also write the counts as a tidy table")
+
+
+def _read(arguments: argparse.Namespace) -> bool:
+    how, _ = _asked(arguments, OPTIONS)  # so that one YAML file serves this and the other commands
+    populations = reading.read_populations(arguments.file, keep_errors=True, **how)
+    records = _understood.records(populations)
+    if len(records) == 1 and records[0]["error"]:
+        raise InputError(records[0]["error"])
+    formats = FORMATS | {"table": _understood.as_text}
+    sys.stdout.write(formats[arguments.format](records))
+    if arguments.output and (rows := _understood.tidy_rows(populations)):
+        target = Path(arguments.output)
+        if target.exists() and Path(arguments.file).exists() and target.samefile(arguments.file):
+            raise InputError("The tidy table would replace the file itself. Choose another name.")
+        save(target.parent, {target.name: FORMATS["csv"](rows)})
+        print(f"Wrote {target}", file=sys.stderr)
+    return not any(record["error"] for record in records)
+
+
 def _template(arguments: argparse.Namespace) -> bool:
     print(template_path())
     return True
@@ -203,5 +231,6 @@ COMMANDS = {
     "report": (_add_report, _report),
     "assess": (_add_assess, _assess),
     "hindcast": (_add_hindcast, _hindcast),
+    "read": (_add_read, _read),
     "template": (lambda parser: None, _template),
 }

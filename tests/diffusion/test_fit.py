@@ -90,7 +90,8 @@ def test_zeros_are_treated_only_as_asked():
 
 def test_a_final_zero_is_never_passed_over():
     fit = diffusion.fit(CountSeries(range(5), [9, 12, 7, 4, 0]), zeros="omit")
-    assert "may be gone" in str(fit.risk(threshold=1, horizon=5))
+    with pytest.raises(InputError, match="may be gone"):
+        fit.risk(threshold=1, horizon=5)
 
 
 @pytest.mark.parametrize(

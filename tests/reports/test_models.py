@@ -142,7 +142,7 @@ def test_a_new_model_takes_one_file_and_one_line(tmp_path):
     assert "stretch must be a positive" in run("assess", "counts.csv", "--stretch=-2", status=2)
     run("report", "counts.csv", "--parameters", "asked.yml", "--output", "out")
     rows = table_rows((tmp_path / "out/index.html").read_text())
-    assert [row[:2] for row in rows] == [
+    assert [row[:3:2] for row in rows] == [
         ["population", "toy size"],
         ["a", "about 21"],
         ["b", "about 120"],

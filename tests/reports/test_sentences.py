@@ -118,7 +118,7 @@ def test_a_stocks_status_in_words_and_in_the_index(last, status, place):
     assert f"{status} in {'over 99%' if chance > 0.99 else f'{chance:.0%}'}" in words
     (record,) = reports.assess(series, model="percentiles", generation_time=1)
     ends = result.lower_benchmark.value, result.upper_benchmark.value
-    assert table_rows(index_page([record | {"report": "a"}]))[1][1:5] == [
+    assert table_rows(index_page([record | {"report": "a"}]))[1][2:6] == [
         status,
         *(f"{figure:g}" for figure in (last, *ends)),
     ]

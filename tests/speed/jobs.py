@@ -1,5 +1,6 @@
 """The timed jobs. `ours(scale)` runs a job at that multiple of its stated size."""
 
+import io
 import math
 from collections.abc import Callable
 from functools import cache, partial
@@ -8,7 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import integrate, special
 
-from pvakit import CountSeries, bounds, canonical, diffusion, forecast, percentiles
+from pvakit import (
+    CountSeries,
+    bounds,
+    canonical,
+    diffusion,
+    forecast,
+    percentiles,
+    read_populations,
+)
 from pvakit.bounds import Interval
 
 
@@ -21,6 +30,7 @@ class Job(NamedTuple):
     limit: float | None = None  # seconds
     sampled: float = 1  # the baseline does this many times less work, and its time is scaled up
     threads: int | None = None
+    larger: int = 10  # the multiple of its size at which the job is timed again
 
 
 def same_mean(first, second):
@@ -184,6 +194,25 @@ def numpy_minima():
     return 90 * np.exp(low), 110 * np.exp(high)
 
 
+@cache
+def long_table(populations):
+    counts = np.random.default_rng(1).lognormal(6, 1, (populations, 50)).astype(int).tolist()
+    rows = (
+        f"Tern,site {site},{year},{count},AB"
+        for site, own in enumerate(counts)
+        for year, count in enumerate(own, 1970)
+    )
+    return "\n".join(["species,site,year,count,observer", *rows]).encode()
+
+
+def read_rows(scale):
+    return read_populations(io.BytesIO(long_table(int(20_000 * scale))))
+
+
+def all_rows_read(populations, _):
+    assert sum(map(len, populations.values())) == 1_000_000
+
+
 SIMULATOR = "5,000 canonical series of 50"
 BLOCKS = "10,000 block bootstraps of 64 counts"
 JOBS = {
@@ -220,6 +249,9 @@ JOBS = {
         lambda ours, theirs: np.testing.assert_allclose(ours[:20], theirs, rtol=1e-6),
         100,
         sampled=250,
+    ),
+    "reading": Job(
+        "Reading 1,000,000 rows of five columns", read_rows, check=all_rows_read, limit=8, larger=4
     ),
     "inversion": Job("Inversion intervals, 50 counts, 1,000 replicates", inversion, limit=2),
     "bounds": Job(

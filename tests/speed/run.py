@@ -57,7 +57,7 @@ def measure(name):
     numba.set_num_threads(job.threads or numba.config.NUMBA_NUM_THREADS)
     job.ours(0.01)
     ours, answer = best_time(lambda: job.ours(1))
-    larger, _ = best_time(lambda: job.ours(10), budget=1)
+    larger, _ = best_time(lambda: job.ours(job.larger), budget=1)
     memory = f"{memory_in_a_new_process(name, 'ours'):.0f}"
     baseline = ""
     ratio = None
@@ -76,7 +76,8 @@ def measure(name):
     )
     met = ratio >= job.speedup if job.speedup else ours < (job.limit or float("inf"))
     target += "" if met else ", MISSED"
-    return [job.title, duration(ours), baseline, target, memory, f"{larger / ours:.1f}×"]
+    growth = f"{larger / ours:.1f}×" + ("" if job.larger == 10 else f" for {job.larger}×")
+    return [job.title, duration(ours), baseline, target, memory, growth]
 
 
 def main():

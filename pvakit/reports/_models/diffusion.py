@@ -66,12 +66,16 @@ class Diffusion(RiskAnalysis):
         self.question: dict[str, Any] = self.target | self.given("method", "replicates", "seed")
         self.fit = fit = self.fit_series(self.series, self.settings)
         self.notes += fit.notes
+        self.used = fit.series
         record = self.keep_risk(fit.risk(horizon=self.horizon, **self.question))
         if self.settings.replicates and self.risk.method != "bootstrap":
             self.cautions.append(f"The {self.risk.method} interval does not use replicates.")
         record |= self.target | spread(drift=fit.drift, variance=fit.variance)
         record |= {"estimator": fit.estimator, "counts": len(fit.series), "current": fit.current}
-        if years := self.settings.generation_time:
+        years = self.settings.generation_time
+        if years and self.series.in_years is False:
+            self.cautions.append(iucn.UNIT_UNKNOWN)
+        elif years:
             self.e = iucn.criterion_e(fit, generation_time=years, **self.question)
             self.a2 = iucn.criterion_a2(fit, generation_time=years)
             for name, result in [("criterion_e", self.e), ("criterion_a2", self.a2)]:
@@ -103,7 +107,7 @@ class Diffusion(RiskAnalysis):
             "is about 2% growth. The variance measures how much that change differs from one time "
             "to the next.",
         ]
-        if self.settings.generation_time:
+        if self.record["criterion_e"]:
             remarks.append(
                 f"{_verdict('Red List Criterion E (risk)', self.e)} "
                 f"{_verdict('Criterion A2 (decline)', self.a2)} "

@@ -31,6 +31,7 @@ class Forecast(RiskAnalysis):
     )
     USES_STANDARD_ERRORS = True
     HINDCAST_BY_DEFAULT = True
+    EXPECTS_LOW_COUNTS = True
     DIGITS = 3
     INTERVAL = "credible interval"
 

@@ -1,0 +1,116 @@
+"""Values that may not be plain counts."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from .. import _wording
+from .._checks import Floats
+from ..errors import InputError
+from . import _titles
+from ._grid import text_of
+from ._layout import Layout
+from ._numbers import is_missing
+from ._options import Options, option
+from ._table import Table
+
+_BASES = {"e": math.e, "10": 10.0, "2": 2.0}
+_CODES = np.array([99, 999, 9999, 99_999, 999_999, 99.9, 99.99, 999.9, 999.99, 9999.9, 888, 8888])
+_LARGEST_LOG = 25.0
+_SCALED = re.compile(r"thousand|million|(?<![\d,.])'?000'?s\b|[x×*] ?1,?000", re.IGNORECASE)
+_WAYS_TO_COUNT = _titles.THINGS_COUNTED | _titles.word_set(
+    "aerial ground boat drone photo visual acoustic sonar weir census index"
+)
+
+
+def unlogged(table: Table, layout: Layout, values: Floats, options: Options) -> Floats:
+    """The counts, with logarithms undone. A heading that speaks of them needs an answer."""
+    known = values[np.isfinite(values)]
+    if options.undo_log in _BASES:
+        if known.max(initial=0) * math.log(_BASES[options.undo_log]) > 2 * _LARGEST_LOG:
+            raise InputError(
+                f"The values reach {_wording.exact(known.max())}, which is too large for the "
+                f"logarithm of a count. Leave out {option('undo_log')}."
+            )
+        table.grid.notes.append(f"As requested, logarithms to base {options.undo_log} were undone.")
+        return np.where(np.isfinite(values), _BASES[options.undo_log] ** values, values)
+    titles = [table.title(column) for column in layout.counts]
+    logged = [title for title in titles if _titles.LOGS.intersection(_titles.all_words(title))]
+    if logged and options.undo_log is None and (known != known.round()).any():
+        raise InputError(
+            f"The column {logged[0]!r} seems to hold logarithms. If so, give their base with "
+            f"{option('undo_log', 'e')} or --undo-log 10. If not, add --undo-log no."
+        )
+    return values
+
+
+def of_the_table(table: Table, layout: Layout) -> Iterator[str]:
+    for column in layout.counts:
+        if _SCALED.search(table.title(column)):
+            yield (
+                f"The heading {table.label(column)} suggests that the values are not in "
+                "individuals. They were not rescaled, so give any threshold in the same unit."
+            )
+    if hidden := sorted(table.grid.hidden_columns.intersection(range(table.width))):
+        used = [column for column in hidden if column not in layout.unused]
+        if used:
+            yield f"Hidden in the workbook, but used all the same: {table.labels(used)}."
+        if passed := [column for column in hidden if column not in used and table.sample(column)]:
+            yield (
+                f"Hidden in the workbook, and passed over: {table.labels(passed)}. To use one, "
+                f"name it with {option('count')}."
+            )
+
+
+def method_columns(table: Table, layout: Layout) -> list[int]:
+    """The columns that say how, or what, was counted."""
+
+    def is_a_way(cell: str | float) -> bool:
+        return bool(_WAYS_TO_COUNT.intersection(_titles.words(cell)[:2]))
+
+    found = []
+    for column in layout.unused:
+        title = set(_titles.words(table.title(column)))
+        is_note = bool(title & _titles.COVARIATES)
+        if title & _titles.METHODS or (not is_note and table.mostly(column, is_a_way)):
+            found.append(column)
+    return found
+
+
+def change_of_method(table: Table, column: int, rows: np.ndarray, times: Floats) -> Iterator[str]:
+    distinct, codes = table.column(column)
+    own = codes[rows]
+    if not len(own) or (own == own[0]).all():
+        return
+    first_times: dict[str, tuple[str, float]] = {}
+    for place in np.argsort(times, kind="stable"):
+        if not is_missing(cell := distinct[own[place]]):
+            first_times.setdefault(text_of(cell).casefold(), (text_of(cell), times[place]))
+    if len(first_times) > 1:
+        (before, _), (after, when), *_ = first_times.values()
+        yield (
+            f"The column {table.label(column)} changes from {before!r} to {after!r} in "
+            f"{math.floor(when)}. If the counts before and after are not comparable, the step will "
+            "pass for a real change: use --start or --end to keep one part."
+        )
+
+
+def of_the_counts(counts: Floats, place: Callable[[int], str], options: Options) -> Iterator[str]:
+    """``place`` names the cell of a count."""
+    is_code = (counts[:, None] == _CODES).any(axis=1)
+    rest = counts[~is_code & (counts > 0)]
+    for code in sorted(set(counts[is_code].tolist())) if len(rest) else []:
+        margin = 3 if code < 100 else 1.5
+        if code > margin * rest.max() or (code > 100 and code < rest.min() / 3):
+            yield (
+                f"{place(int(np.argmax(counts == code)))} lies far from the other counts, and may "
+                f"be a code for a missing one. If so, add {option('missing', f'{code:g}')}."
+            )
+    is_narrow = len(rest) > 4 and rest.min() > 2 and rest.max() < min(16, 1.35 * rest.min())
+    if is_narrow and options.undo_log is None and np.mean(rest != rest.round(1)) > 0.5:
+        yield (
+            "The values are small, fractional and close together, as logarithms would be. If they "
+            f"are, add {option('undo_log', 'e')} or --undo-log 10; if not, --undo-log no."
+        )

@@ -1,0 +1,42 @@
+"""Several counts in one year, made into one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _wording
+from .._checks import Floats
+
+
+class Yearly(NamedTuple):
+    times: Floats
+    counts: Floats
+    errors: Floats
+    cautions: list[str]
+
+
+def one_a_year(times: Floats, counts: Floats, errors: Floats, how: str) -> Yearly:
+    """``how`` is max, mean or sum. Errors are taken as independent, and are NaN if unknown."""
+    years, year_of = np.unique(np.floor(times + 1e-9), return_inverse=True)
+    seen = ~np.isnan(counts)
+    visits = np.bincount(year_of[seen], minlength=len(years))
+    values = np.full(len(years), np.nan)
+    spreads = np.full(len(years), np.nan)
+    if how == "max":
+        rising = np.flatnonzero(seen)[np.argsort(counts[seen], kind="stable")]
+        largest = list(dict(zip(year_of[rising], rising, strict=True)).values())
+        values[year_of[largest]] = counts[largest]
+        spreads[year_of[largest]] = errors[largest]
+    else:
+        divisor = np.where(visits == 0, np.nan, visits if how == "mean" else 1)
+        values = np.bincount(year_of[seen], counts[seen], len(years)) / divisor
+        spreads = np.sqrt(np.bincount(year_of[seen], errors[seen] ** 2, len(years))) / divisor
+    cautions = []
+    usual = np.bincount(visits[visits > 0], minlength=1).argmax()
+    if how != "mean" and len(odd := years[(visits > 0) & (visits != usual)]):
+        cautions.append(
+            f"Most years have {_wording.counted(int(usual), 'count')}, but not "
+            f"{_wording.listing(odd)}. The {how} of more counts tends to be larger, whatever the "
+            "population does."
+        )
+    return Yearly(years, values, spreads, cautions)
