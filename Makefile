@@ -27,7 +27,7 @@ test-install: $(READY)  ## install the wheel in a new environment, and use it
 speed: $(READY)  ## the benchmark
 	$(BIN)/python tests/speed/run.py $(ARGS)
 
-studies: $(READY)  ## regenerate the tables in book/studies
+studies: $(READY)  ## regenerate the tables in data/studies
 	cd book && ../$(BIN)/python -m studies $(ARGS)
 
 clean:

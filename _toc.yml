@@ -12,6 +12,8 @@ parts:
     chapters:
       - file: book/coverage
       - file: book/observation-error
+      - file: book/hindcasts
+      - file: book/forecast
       - file: book/red-list
   - caption: Populations with a ceiling
     numbered: 1
@@ -44,5 +46,6 @@ parts:
       - file: book/reference/limits
       - file: book/reference/from-r
       - file: book/reference/papers
+      - file: book/reference/bibliography
       - file: book/reference/speed
       - file: book/reference/extending

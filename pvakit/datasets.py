@@ -3,11 +3,15 @@
 import csv
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from . import _checks
 from .series import CountSeries
 
-__all__ = ["describe", "load", "names", "path"]
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["describe", "load", "names", "path", "study"]
 
 _PACKAGE = Path(__file__).parent
 _FOLDER = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent / "data"
@@ -51,3 +55,15 @@ def describe(name: str) -> str:
     """Return what was counted, the credit and the caveats for a series, as Markdown."""
     sections = (_FOLDER / "SOURCES.md").read_text(encoding="utf-8").split("\n## ")
     return next(text.strip() for text in sections if text.startswith(path(name).stem))
+
+
+def study(name: str) -> "pd.DataFrame":
+    """Return the table of one of the book's long studies. Its columns may change between releases.
+
+    >>> sorted(set(study("observation_error")["estimator"]))
+    ['mle', 'oear', 'state-space']
+    """
+    import pandas as pd
+
+    files = {file.stem: file for file in sorted((_FOLDER / "studies").glob("*.csv"))}
+    return pd.read_csv(files[_checks.choice("name", name, files)])

@@ -8,6 +8,7 @@ from nbformat import v4
 
 _DIRECTIVE = re.compile(r"^```\{([\w-]+)\} ?(.*)\n((?::.*\n)*)((?s:.*?))^```$", re.MULTILINE)
 _EQUATION = re.compile(r"\$\$ \(([\w-]+)\)")
+_STARTER = re.compile(r"^~~~python\n(.*?)\n~~~\n", re.MULTILINE | re.DOTALL)
 _SOLUTION_START = "<!-- solution -->"
 _SOLUTION_END = "<!-- end of solution -->"
 
@@ -50,6 +51,7 @@ def readable(executed: Any, chapters: set[str], *, solutions: bool) -> Any:
     quoted = _quoted(executed)
     cells = []
     hidden = False
+    starters: list[str] = []
     equations = [name for cell in executed.cells for name in _EQUATION.findall(cell.source)]
     for cell in executed.cells:
         tags = cell.metadata.get("tags", [])
@@ -63,14 +65,14 @@ def readable(executed: Any, chapters: set[str], *, solutions: bool) -> Any:
                 kept = [tag for tag in tags if tag in ("parameters", "injected-parameters")]
                 cells.append(v4.new_code_cell(cell.source, metadata={"tags": kept, **folded}))
             continue
-        text = _plain_markdown(cell.source, quoted, equations, chapters)
+        starters += _STARTER.findall(cell.source)
+        text = _plain_markdown(_STARTER.sub("", cell.source), quoted, equations, chapters)
         for part in re.split(f"({_SOLUTION_START}|{_SOLUTION_END})", text):
             if part == _SOLUTION_START:
                 hidden = not solutions
+                starter = starters.pop(0) if starters else "# Your answer"
                 cells.append(
-                    v4.new_markdown_cell("**Solution**")
-                    if solutions
-                    else v4.new_code_cell("# Your answer")
+                    v4.new_markdown_cell("**Solution**") if solutions else v4.new_code_cell(starter)
                 )
             elif part == _SOLUTION_END:
                 hidden = False

@@ -1,12 +1,31 @@
-"""Regenerate the tables named on the command line, or all of them."""
+"""Regenerate the simulation studies named on the command line, or all of them.
+
+The study of real series is run only by name, followed by the paths of its two files.
+"""
 
 import sys
 from importlib import import_module
+from pathlib import Path
 
-from . import NAMES, path
+SIMULATIONS = (
+    "diffusion_coverage",
+    "observation_error",
+    "canonical_coverage",
+    "canonical_threshold",
+    "salmon_coverage",
+    "forecast_cost",
+)
+TABLES = Path(__file__).resolve().parents[2] / "data" / "studies"
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or NAMES:
-        print(name, file=sys.stderr)
-        table = import_module(f".{name}", __package__).run()
-        table.to_csv(path(name), index=False, float_format="%.5g")
+    words = sys.argv[1:] or SIMULATIONS
+    if words[0] == "hindcasts":
+        from . import hindcasts
+
+        if len(words) != 3:
+            raise SystemExit(hindcasts.__doc__)
+        tables = hindcasts.run(*words[1:])
+    else:
+        tables = {name: import_module(f".{name}", __package__).run() for name in words}
+    for name, table in tables.items():
+        table.to_csv(TABLES / f"{name}.csv", index=False, float_format="%.5g")

@@ -16,7 +16,7 @@ MODELS = [(0.1, 300, 0.1), (0.5, 100, 0.3), (0.2, 5000, 0.3)]
 METHODS = ("percentile", "corrected", "inversion")
 
 
-def _fits(
+def surviving_fits(
     model: canonical.Model, length: int, known: bool, count: int, seed: int
 ) -> list[canonical.Fit]:
     """The first ``count`` simulated series that survive and can be fitted."""
@@ -46,7 +46,7 @@ def cell(
     """
     model = canonical.Model(*parameters)
     truths = [*parameters, model.log_mean_extinction_time()]
-    fits = _fits(model, length, known_growth_rate, data_sets, seed)
+    fits = surviving_fits(model, length, known_growth_rate, data_sets, seed)
     limits = []
     for number, fit in enumerate(fits, start=seed + 1):
         result = fit.intervals(method=method, replicates=REPLICATES, seed=number, progress=False)

@@ -87,16 +87,16 @@ class Assumptions:
     0.0
     """
 
-    wandering: float = 0.1
-    regulated: float = 0.5
-    mixed: float = 0.25
-    cycling: float = 0.15
-    trends: tuple[float, ...] = (0.6, 0.25, 0.13, 0.02)
-    sd_change: float = 0.5
+    wandering: float = 0.14
+    regulated: float = 0.41
+    mixed: float = 0.32
+    cycling: float = 0.13
+    trends: tuple[float, ...] = (0.21, 0.6, 0.11, 0.08)
+    sd_change: float = 0.36
     drift_change: float = 0.05
-    usual_sd: float = 0.8
-    pull: float = 0.7
-    shocks: float = 0.45
+    usual_sd: float = 0.81
+    pull: float = 0.9
+    shocks: float = 0.26
     jump_rate: float = 0.01
 
     def __post_init__(self) -> None:

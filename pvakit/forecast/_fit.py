@@ -15,7 +15,7 @@ from .._thresholds import fraction_left
 from ..curves import RiskCurve, simulated_curve
 from ..errors import InputError
 from ..estimate import Estimate
-from ..series import CountSeries, gap_cautions, observed_counts
+from ..series import CountSeries, observed_counts, record_cautions, unit_of, usual_gap
 from ._assumptions import KIND_OF_SHAPE, KINDS, SHAPES, TREND_SDS, Assumptions
 from ._counting import readings
 from ._posterior import DRAWS, Posterior, posterior
@@ -28,6 +28,7 @@ _LONGEST_TESTED = 20  # years ahead
 _FEWEST_TESTED = 8  # counts
 _DRAWS_FOR_LIMITS = 200
 _FUTURES_PER_DRAW = 200
+_OPEN_MINDED = Assumptions(regulated=0, mixed=0, cycling=0, trends=(0, 0, 0, 1))
 _SUMMARY_SEED = 0  # so that a fit's own figures never vary
 
 
@@ -61,9 +62,18 @@ class Fit(Outlook):
 
     @cached_property
     def drift(self) -> Estimate:
-        """The lasting trend in log size, per unit of time. A weak one is drawn towards zero."""
+        """The lasting trend in log size, per unit of time. A weak one is drawn towards zero.
+
+        The limits also span those of a wandering level with no prior against trends. The
+        forecast's own would too often miss a trend that is real.
+        """
         drifts = self.draws()["drift"]
-        lower, upper = np.quantile(drifts, [(1 - self.level) / 2, (1 + self.level) / 2]).tolist()
+        found = self._posterior
+        open_minded = posterior(found.times, found.indices, found.readings, _OPEN_MINDED)
+        pasts = open_minded.pasts(np.empty(0), DRAWS, _checks.generator(_SUMMARY_SEED))
+        tails = [(1 - self.level) / 2, (1 + self.level) / 2]
+        ends = np.quantile([drifts, pasts.coefficients[:, 1] / self._year], tails, axis=1)
+        lower, upper = np.quantile(ends, [0, 1]).tolist()
         return Estimate(float(drifts.mean()), lower, upper, self.level, "credible")
 
     @cached_property
@@ -117,8 +127,8 @@ class Fit(Outlook):
 
         >>> from pvakit import datasets
         >>> sizes = fit(datasets.load("cook_inlet_beluga"), seed=1).past()
-        >>> len(sizes.times), round(float(sizes.value[-1]), -1)
-        (17, 340.0)
+        >>> len(sizes.times), 300 < float(sizes.value[-1]) < 360
+        (17, True)
         """
         level = _checks.fraction("level", self.level if level is None else level)
         seen = self.series.times
@@ -232,8 +242,7 @@ class Fit(Outlook):
         """When each future is first at or below the threshold; infinite if never."""
         counted = _checks.choice("of", of, SUBJECTS) == "counts"
         left = fraction_left(*target)
-        usual_gap = float(np.median(np.diff(self.series.times)))
-        step = self._year / max(1, round(self._year / usual_gap))
+        step = self._year / max(1, round(self._year / usual_gap(self.series)))
         _checks.array_size(len(draw_of_path), math.ceil(horizon / step))
         ahead = np.append(np.arange(0, horizon - 1e-6 * step, step), horizon)
         sizes = self._sizes(ahead, draw_of_path, counted, random)
@@ -270,7 +279,7 @@ class Fit(Outlook):
 
 
 def _cautions(series: CountSeries) -> tuple[str, ...]:
-    found = list(gap_cautions(series))
+    found = list(record_cautions(series))
     if len(series) < _FEWEST_TESTED:
         found.append(
             f"With only {len(series)} counts, the forecast leans heavily on how other populations "
@@ -331,10 +340,11 @@ def fit(
         )
     notes = series.notes
     year = 1.0
-    if _wording.time_unit(series.times) != "year":
-        year = float(np.median(np.diff(series.times)))
+    if unit_of(series) != "year":
+        year = usual_gap(series)
         notes += (
-            f"The times are not calendar years, so their usual gap ({year:g}) was taken as a year.",
+            f"The times are not known to be years, so their usual gap ({year:g}) was taken as "
+            "a year.",
         )
     assumptions = assumptions or Assumptions()
     times = (series.times - series.times[-1]) / year

@@ -1,17 +1,28 @@
 """The stored studies meet their targets, and cells rerun with their seeds match them exactly."""
 
+import ast
 import itertools
 
 import numpy as np
 import pandas as pd
 import pytest
-import studies
-from studies import canonical_coverage, diffusion_coverage, observation_error, salmon_coverage
+from studies import (
+    canonical_coverage,
+    diffusion_coverage,
+    forecast_cost,
+    hindcasts,
+    observation_error,
+    real_series,
+    salmon_coverage,
+)
+from support import outside_data
+
+from pvakit import datasets, forecast
 
 
 def assert_stored(name, rerun, keys):
     """Every figure agrees to the five digits that the table keeps."""
-    stored = rerun[keys].merge(studies.load(name), on=keys)
+    stored = rerun[keys].merge(datasets.study(name), on=keys)
     pd.testing.assert_frame_equal(
         stored[rerun.columns], rerun.reset_index(drop=True), check_dtype=False, check_names=False,
         rtol=6e-5, atol=0,
@@ -20,7 +31,7 @@ def assert_stored(name, rerun, keys):
 
 @pytest.mark.parametrize("place", [500, 1400, 2600])
 def test_diffusion_coverage(place):
-    stored = studies.load("diffusion_coverage")
+    stored = datasets.study("diffusion_coverage")
     grid = list(itertools.product(*(stored[name].unique() for name in diffusion_coverage.GRID)))
     assert len(grid) == len(stored) == 2688
     random = np.random.default_rng(diffusion_coverage.SEED)
@@ -33,7 +44,7 @@ def test_diffusion_coverage(place):
 def test_observation_error():
     keys = ["increments", "observation_variance", "estimator"]
     assert_stored("observation_error", observation_error.cell(30, 0.02), keys)
-    coverage = studies.load("observation_error").query("estimator == 'state-space'")["coverage"]
+    coverage = datasets.study("observation_error").query("estimator == 'state-space'")["coverage"]
     assert len(coverage) == 6
     assert coverage.min() >= 0.9
 
@@ -44,7 +55,7 @@ def test_canonical_coverage():
 
 
 def test_inversion_meets_its_target_even_with_its_limits_closed():
-    rows = studies.load("canonical_coverage").query(
+    rows = datasets.study("canonical_coverage").query(
         "method == 'inversion' and not known_growth_rate and quantity in ['growth_rate', "
         "'log_mean_extinction_time']"
     )
@@ -61,7 +72,7 @@ def test_salmon_coverage(method):
 
 def test_the_rank_interval_meets_its_targets():
     table = (
-        studies.load("salmon_coverage")
+        datasets.study("salmon_coverage")
         .set_index(["method", "autocorrelation", "quantile"])
         .sort_index()
     )
@@ -70,3 +81,40 @@ def test_the_rank_interval_meets_its_targets():
     assert rank["coverage"].loc[:0.6].min() >= 0.92
     assert rank["coverage"].loc[0.9].min() >= 0.8
     assert (rank["mean_width"] / model["mean_width"]).loc[:0.6].max() <= 1.3
+
+
+def test_forecast_cost():
+    rerun = forecast_cost.cell(-0.08, 0.1)
+    assert_stored("forecast_cost", rerun, ["drift", "sd", "model"])
+    assert rerun.set_index("model").loc["forecast", "median"] >= 0.8
+    assert datasets.study("forecast_cost")["drift_coverage"].min() >= 0.85
+
+
+def constants():
+    for row in datasets.study("hindcast_constants").fillna("").to_dict("records"):
+        left_out = set(row.pop("held_out").split("|"))
+        yield left_out, forecast.Assumptions(**row | {"trends": ast.literal_eval(row["trends"])})
+
+
+def test_the_forecasts_constants_are_those_fitted_to_all_sources():
+    assert list(constants())[-1] == ({""}, forecast.Assumptions())
+
+
+def test_the_held_out_scores_meet_their_targets():
+    chosen = "model == 'forecast' and subset == 'no zeros'"
+    scores = datasets.study("hindcast_scores").query(chosen)
+    assert (scores["brier"][:4] <= [0.185, 0.188, 0.210, 0.190]).all()
+    assert scores["brier"].iloc[4] < scores["constant"].iloc[4]
+    assert scores["in_95"].between(0.93, 0.98).all()
+    ranges = datasets.study("hindcast_reliability").query(chosen)
+    assert len(ranges) >= 25
+    assert ((ranges["happened"] - ranges["said"]).abs() < 3 * ranges["se"]).all()
+
+
+def test_a_held_out_score_reruns_exactly():
+    test = real_series.TESTS[2]
+    *tuned, _ = constants()
+    by_fold = [(s, {"forecast": hindcasts.steps(own)["forecast"]}) for s, own in tuned]
+    result = hindcasts.held_out(real_series.surveys(outside_data("surveys.csv")), test, by_fold)
+    rerun = result.to_frame().reset_index().assign(**test._asdict(), subset="all")
+    assert_stored("hindcast_scores", rerun, ["model", *test._fields, "subset"])

@@ -117,3 +117,16 @@ def test_a_live_slider_redraws(monkeypatch):
     assert image.value != before
     with pytest.raises(InputError, match="start at one of them"):
         widgets.Slider("Threshold", [1, 2], 3)
+
+
+def test_links_give_each_chapter_its_number():
+    numbers = {page.removeprefix("book/"): n for n, page in enumerate(CHAPTERS, 1)}
+    links = [
+        (page, name, int(number))
+        for page in build.pages()
+        for number, name in re.findall(
+            r"\[(?:[Cc]hapter\s)?(\d+)\]\((?:\.\./)?([\w-]+)\.md", build.source_of(page)
+        )
+    ]
+    assert len(links) > 50
+    assert [link for link in links if numbers[link[1]] != link[2]] == []

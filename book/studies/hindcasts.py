@@ -1,0 +1,123 @@
+"""Every model's score on real populations. The forecast's constants never saw the source scored.
+
+make studies ARGS="hindcasts /path/to/surveys.csv /path/to/salmon_explorer_spawners.csv"
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import loky
+import pandas as pd
+
+from pvakit import canonical, diffusion, forecast, hindcast
+
+from . import forecast_tuning, real_series
+from .real_series import TESTS, Collection, Test
+
+SEED = 13
+FOLDS = 5
+REPLICATES = 4000
+PLAIN = {name: partial(diffusion.fit, variance=name) for name in ("mle", "oear", "state-space")}
+
+Models = dict[str, Callable[..., Any]]
+
+
+def steps(whole: forecast.Assumptions) -> Models:
+    """The forecast, built up one idea at a time."""
+    cycles = whole.unchanging()
+    regulation = replace(cycles, cycling=0)
+    trend = replace(regulation, regulated=0, mixed=0)
+    doubt = replace(trend, trends=(0, 0, 0, 1))
+    named = {"doubt": doubt, "trend": trend, "regulation": regulation, "cycles": cycles}
+    named |= {"no cycles": replace(whole, cycling=0), "forecast": whole}
+    return {name: partial(forecast.fit, assumptions=own) for name, own in named.items()}
+
+
+def folds(sources: list[str]) -> list[set[str]]:
+    """Deal whole sources, largest first, each to the fold with the fewest windows so far."""
+    dealt: list[Counter[str]] = [Counter() for _ in range(FOLDS)]
+    for source, windows in Counter(sources).most_common():
+        min(dealt, key=Counter.total)[source] = windows
+    return [set(fold) for fold in dealt]
+
+
+def held_out(
+    collection: Collection, test: Test, by_fold: list[tuple[set[str], Models]], **options: Any
+) -> hindcast.Hindcast:
+    """Score each fold's sources with its own models, and pool the forecasts."""
+    parts = []
+    for sources, models in by_fold:
+        own = {n: s for n, s in collection.series.items() if collection.sources[n] in sources}
+        if any(next(hindcast.windows(s, test.years, test.horizon), None) for s in own.values()):
+            part = hindcast.score(
+                own,
+                models=models,
+                years=test.years,
+                horizon=test.horizon,
+                baseline=test.baseline,
+                sources=collection.sources,
+                replicates=REPLICATES,
+                seed=SEED,
+                executor=loky.get_reusable_executor(),
+                **options,
+            )
+            parts.append(part)
+    return replace(parts[0], forecasts=pd.concat([p.forecasts for p in parts], ignore_index=True))
+
+
+def plain_risks(collection: Collection, test: Test) -> hindcast.Hindcast:
+    everything = set(collection.sources.values())
+    models: Models = {f"{name} risk": fit for name, fit in PLAIN.items()}
+    return held_out(collection, test, [(everything, models)], chances="risk")
+
+
+def _results(
+    collection: Collection, test: Test, tuned: list[tuple[set[str], forecast.Assumptions]]
+) -> Iterator[tuple[str, hindcast.Hindcast]]:
+    """Each hindcast, with the name of the windows that it covers."""
+
+    def run(models: Callable[[forecast.Assumptions], Models]) -> hindcast.Hindcast:
+        return held_out(collection, test, [(sources, models(own)) for sources, own in tuned])
+
+    yield "no zeros", plain_risks(collection, test)
+    compared = run(lambda own: PLAIN | steps(own))
+    yield "no zeros", compared
+    if test.baseline > 1:
+        return
+    paired = run(lambda own: {"canonical": canonical.fit, "forecast": steps(own)["forecast"]})
+    yield "canonical fits", paired
+    alone = run(lambda own: {"forecast": steps(own)["forecast"]})
+    rows = alone.forecasts
+    yield "all", alone
+    subsets = {"falling": rows["trend"] < 0, "with zeros": rows["has_zeros"]}
+    groups = rows["population"].map(collection.groups)
+    if groups.nunique() > 1:
+        subsets |= {group: groups == group for group in sorted(set(groups))}
+    for name, chosen in subsets.items():
+        yield name, alone.where(chosen)
+
+
+def run(surveys: str, salmon: str) -> dict[str, pd.DataFrame]:
+    collections = {"surveys": real_series.surveys(surveys), "salmon": real_series.salmon(salmon)}
+    tallies = forecast_tuning.tallies(collections)
+    left_out = folds(tallies.sources.tolist())
+    constants = [forecast_tuning.tuned(tallies, sources) for sources in [*left_out, set()]]
+    tuned = [(s, forecast.Assumptions(**c)) for s, c in zip(left_out, constants, strict=False)]
+    scores = []
+    reliability = []
+    for test in TESTS:
+        for windows, result in _results(collections[test.collection], test, tuned):
+            labels = test._asdict() | {"subset": windows}
+            scores.append(result.to_frame().reset_index().assign(**labels))
+            table = result.reliability().assign(**labels)
+            reliability.append(table[table["model"].isin(["forecast", "mle risk"])])
+    chosen = pd.DataFrame(constants).assign(held_out=[*map("|".join, map(sorted, left_out)), ""])
+    return {
+        "hindcast_scores": pd.concat(scores).assign(replicates=REPLICATES, seed=SEED),
+        "hindcast_reliability": pd.concat(reliability),
+        "hindcast_constants": chosen,
+        "hindcast_series": real_series.identifiers(collections),
+    }
