@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         datasets,
         diffusion,
         forecast,
+        growth,
         hindcast,
         iucn,
         percentiles,
@@ -26,12 +27,13 @@ if TYPE_CHECKING:
         reports,
         widgets,
     )
+    from ._combining import combine
     from .curves import RiskCurve
     from .estimate import Estimate, Risk
     from .reading import read_populations, read_series
     from .series import CountSeries
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "CountSeries",
     "Estimate",
@@ -40,9 +42,11 @@ __all__ = [
     "RiskCurve",
     "bounds",
     "canonical",
+    "combine",
     "datasets",
     "diffusion",
     "forecast",
+    "growth",
     "hindcast",
     "iucn",
     "percentiles",
@@ -54,6 +58,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "combine": "_combining",
     "CountSeries": "series",
     "Estimate": "estimate",
     "Risk": "estimate",

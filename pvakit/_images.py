@@ -10,4 +10,8 @@ def data_address(drawing: Any, form: str = "png") -> str:
     file = io.BytesIO()
     options = {"pil_kwargs": {"quality": 80}} if form == "webp" else {}
     drawing.figure.savefig(file, format=form, dpi=125, facecolor="white", **options)
+    if drawing.figure.canvas.manager:  # or a notebook would show the figure a second time
+        from matplotlib import pyplot
+
+        pyplot.close(drawing.figure)
     return f"data:image/{form};base64,{base64.b64encode(file.getvalue()).decode()}"

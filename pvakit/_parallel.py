@@ -15,6 +15,9 @@ import numba
 import numba.extending
 from llvmlite import ir
 
+from ._release import code_release
+from .errors import InputError
+
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -65,14 +68,23 @@ def progress_bar(total: int, label: str, show: bool | None = None) -> Any:
     )
 
 
-def _as_task(function: Callable[[Item], Answer], item: Item) -> Answer:
+def _as_task(release: str, function: Callable[..., Answer], *arguments: Any) -> Answer:
     """The cores are busy already, so a task starts no threads and no bars of its own."""
+    if release != code_release():
+        raise InputError(
+            f"A worker has pvakit {code_release()}, but this machine has {release}, so their "
+            "figures could differ. Install the same pvakit on every worker, and restart them."
+        )
     before = getattr(_inside_task, "active", False)
     _inside_task.active = True
     try:
-        return function(item)
+        return function(*arguments)
     finally:
         _inside_task.active = before
+
+
+def submit(pool: Executor, function: Callable[..., Answer], *arguments: Any) -> Future[Answer]:
+    return pool.submit(_as_task, code_release(), function, *arguments)
 
 
 def each_in_order(
@@ -85,7 +97,7 @@ def each_in_order(
     pool = executor or ThreadPoolExecutor(min(len(items), thread_count()))
     futures: deque[Future[Answer]] = deque()
     try:
-        futures.extend(pool.submit(_as_task, function, item) for item in items)
+        futures.extend(submit(pool, function, item) for item in items)
         while futures:
             yield futures.popleft().result()
     finally:

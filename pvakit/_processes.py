@@ -1,13 +1,23 @@
-"""Work that is mostly Python, on other processes once there is enough of it."""
+"""Work that is mostly Python, on other processes once there is enough of it.
+
+When a worker dies, what it was given is tried again, one item at a time. Only an item that kills a
+worker of its own is given up.
+"""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor
-from functools import partial
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import contextmanager
+from typing import Generic
 
 from . import _parallel
 from ._parallel import Answer, Item
 
+DIED = (
+    "The process that was working on this population died twice, most likely for lack of memory. "
+    "Run it alone, or with fewer replicates or a shorter horizon."
+)
 _PATIENCE = 2.0  # seconds of work that make it worth starting other processes
 _MOST_TASKS = 200
 
@@ -16,43 +26,103 @@ def _each(function: Callable[[Item], Answer], items: Sequence[Item]) -> list[Ans
     return [function(item) for item in items]
 
 
-def _in_parts(
-    function: Callable[[Item], Answer], items: Sequence[Item], executor: Executor | None
-) -> Iterator[list[Answer]]:
-    done = 0
-    workers = _parallel.thread_count()
-    if executor is None:
-        yield _each(function, items[:1])  # not timed, because it loads the kernels
-        done = 1
-        start = time.monotonic()
-        while done < len(items):
-            spent = time.monotonic() - start
-            to_come = spent / done * (len(items) - done)
-            if workers > 1 and spent > 0.1 * _PATIENCE and to_come > 2 * _PATIENCE:
-                break
-            yield [function(items[done])]
-            done += 1
-    rest = items[done:]
-    tasks = [rest[part] for part in _parallel.slices(len(rest), 1 + len(rest) // _MOST_TASKS)]
-    if executor is not None:
-        yield from _parallel.each_in_order(partial(_each, function), tasks, executor)
-    elif rest:
-        import loky  # its processes, unlike the standard library's, do not rerun the user's script
+def _is_death(error: BaseException) -> bool:
+    return isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"  # Dask's
 
-        with loky.ProcessPoolExecutor(workers, timeout=10) as pool:
-            yield from _parallel.each_in_order(partial(_each, function), tasks, pool)
+
+@contextmanager
+def _own_pool(workers: int) -> Iterator[Executor]:
+    import loky  # its processes, unlike the standard library's, do not rerun the user's script
+
+    pool = loky.ProcessPoolExecutor(workers, timeout=10)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+class _Work(Generic[Item, Answer]):
+    """A task is a list of places among the items."""
+
+    def __init__(self, function: Callable[[Item], Answer], items: Sequence[Item]) -> None:
+        self.function = function
+        self.items = items
+
+    def here(self, workers: int) -> Generator[tuple[int, Answer], None, int]:
+        """Work in this process while the rest looks quick. Returns how many items were done."""
+        start = 0.0
+        for done, item in enumerate(self.items):
+            if done == 1:  # the first is not timed, because it loads the kernels
+                start = time.monotonic()
+            spent = time.monotonic() - start if done > 1 else 0
+            to_come = spent / max(done - 1, 1) * (len(self.items) - done)
+            if workers > 1 and spent > 0.1 * _PATIENCE and to_come > 2 * _PATIENCE:
+                return done
+            yield done, self.function(item)
+        return len(self.items)
+
+    def on(
+        self, pool: Executor, tasks: deque[list[int]], at_once: int
+    ) -> Generator[tuple[int, Answer], None, list[list[int]]]:
+        """Take tasks until none is left or a worker dies. Returns those that it took with it."""
+        running: dict[Future[list[Answer]], list[int]] = {}
+        lost: list[list[int]] = []
+        try:
+            while running or (tasks and not lost):
+                while tasks and not lost and len(running) < at_once:
+                    task = tasks.popleft()
+                    own = [self.items[place] for place in task]
+                    try:
+                        running[_parallel.submit(pool, _each, self.function, own)] = task
+                    except BrokenExecutor:
+                        lost.append(task)
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    task = running.pop(future)
+                    if (error := future.exception()) and _is_death(error):
+                        lost.append(task)
+                    else:
+                        yield from zip(task, future.result(), strict=True)
+        finally:
+            for future in running:
+                future.cancel()
+        return lost
+
+
+def each_when_done(
+    function: Callable[[Item], Answer],
+    items: Sequence[Item],
+    executor: Executor | None,
+    given_up: Callable[[Item], Answer],
+) -> Iterator[tuple[int, Answer]]:
+    """Yield each item's place and its answer, or ``given_up`` of it, in any order."""
+    work = _Work(function, items)
+    workers = _parallel.thread_count()
+    done = 0 if executor else (yield from work.here(workers))
+    rest = list(range(done, len(items)))
+    tasks = deque(rest[part] for part in _parallel.slices(len(rest), 1 + len(rest) // _MOST_TASKS))
+    if executor:
+        tasks.extend((yield from work.on(executor, tasks, len(tasks))))
+    while tasks:
+        with _own_pool(workers) as pool:
+            lost = yield from work.on(pool, tasks, 2 * workers)
+        suspects = deque([place] for task in lost for place in task)
+        while suspects:
+            with _own_pool(1) as pool:
+                for (place,) in (yield from work.on(pool, suspects, 1)):
+                    yield place, given_up(items[place])
 
 
 def map_on_all_cores(
     function: Callable[[Item], Answer],
     items: Sequence[Item],
     executor: Executor | None,
+    given_up: Callable[[Item], Answer],
     label: str,
     progress: bool | None,
 ) -> list[Answer]:
-    answers: list[Answer] = []
+    answers = {}
     with _parallel.progress_bar(len(items), label, progress) as bar:
-        for part in _in_parts(function, items, executor):
-            answers += part
-            bar.update(len(part))
-    return answers
+        for place, answer in each_when_done(function, items, executor, given_up):
+            answers[place] = answer
+            bar.update()
+    return [answers[place] for place in range(len(items))]

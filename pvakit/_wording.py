@@ -6,9 +6,23 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 
+class Grave(str):
+    """A caution that a report puts first."""
+
+
+class Minor(str):
+    """A caution that a report puts last."""
+
+
+def by_importance(cautions: Iterable[str]) -> list[str]:
+    """Each caution once, as plain text."""
+    ordered = sorted(cautions, key=lambda text: isinstance(text, Minor) - isinstance(text, Grave))
+    return list(dict.fromkeys(map(str, ordered)))
+
+
 def number(value: float, digits: int = 5) -> str:
-    if math.isinf(value):
-        return "unbounded"
+    if not math.isfinite(value):
+        return "none" if math.isnan(value) else "unbounded"
     rounded = float(f"{value:.{digits}g}")
     return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(rounded) < 1e12 else f"{value:,.{digits}g}"
 
@@ -51,11 +65,37 @@ def percent(chance: float) -> str:
     return f"{100 * chance:.{0 if smaller >= 10 else 1 if smaller >= 1 else 2}f}%"
 
 
+def two_digits(chance: float) -> str:
+    """A probability for a reader with no statistics."""
+    if chance < 0.001:
+        return "under 0.1%"
+    return "over 99%" if chance > 0.99 else f"{100 * chance:.2g}%"
+
+
+def rounded(value: float) -> str:
+    """A size, to two or three digits."""
+    return f"{float(f'{value:.3g}'):,.0f}" if value >= 10 else f"{value:.2g}"
+
+
 def share(chance: float) -> str:
     """A weight or a share of cases, to the nearest point."""
     if chance < 0.01:
         return "under 1%"
     return "over 99%" if chance > 0.99 else f"{chance:.0%}"
+
+
+def fall(fraction: float) -> str:
+    """A fraction lost, or gained if it is negative. A large fall is never rounded up to 100%."""
+    if fraction < -1e4:
+        return "a rise from almost nothing"
+    if 0.99 < fraction < 1:
+        return "a fall of over 99%"
+    if abs(fraction) < 0.005:
+        return "no change"
+    # Rounding must not carry a figure across the line of a category, as 29.6% to 30%.
+    on_a_line = round(100 * fraction) in (10, 20, 25, 30, 50, 70, 80, 90)
+    digits = 1 if on_a_line and round(fraction, 3) < round(fraction, 2) else 0
+    return f"a {'fall' if fraction > 0 else 'rise'} of {abs(fraction):,.{digits}%}"
 
 
 def level(value: float) -> str:

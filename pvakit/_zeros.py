@@ -30,8 +30,10 @@ def without_zeros(
     treatment = "left out" if zeros == "omit" else f"replaced by {_wording.exact(stand_in)}"
     note = f"As requested, the zero count in {when} was {treatment}."
     cautions: tuple[str, ...] = (
-        "The risk depends on how zeros are treated: leaving them out hides the population's "
-        "lowest points, and replacing them invents a size. Compare both.",
+        _wording.Grave(
+            "The risk depends on how zeros are treated: leaving them out hides the population's "
+            "lowest points, and replacing them invents a size. The forecast needs neither."
+        ),
     )
     if is_zero[-1]:
         cautions += ("The latest count is zero: the population may be gone already.",)

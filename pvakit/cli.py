@@ -21,7 +21,7 @@ _PURPOSES = {
     "report": "write an HTML report for each population",
     "assess": "print one row of results for each population",
     "hindcast": "score the models on what your own series went on to do",
-    "template": "print the path of the report's notebook, for papermill",
+    "template": "give the report's notebook, to change or to run with papermill",
 }
 
 

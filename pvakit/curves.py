@@ -23,9 +23,8 @@ class RiskCurve(Result):
     Attributes
     ----------
     over : str
-        ``"horizon"`` or ``"threshold"``.
+        What the points are, such as ``"horizon"`` or ``"threshold"``.
     points : array
-        The horizons or thresholds.
     logits : array of shape (3, points)
         ``ln(p / (1 - p))`` of the risk and its two limits. The band holds point by point, not for
         the whole curve at once.
@@ -89,9 +88,11 @@ def support_cautions(shares: Floats | float, replicates: int) -> tuple[str, ...]
     if np.all(supported(shares, replicates) == shares):
         return ()
     return (
-        f"Nearly all of the {replicates:,} simulated futures ended the same way. So many cannot "
-        f"vouch for a chance nearer than {_wording.number(100 * 3 / replicates, 2)}% to none or to "
-        "certainty, and the figure given stops there.",
+        _wording.Minor(
+            f"Nearly all of the {replicates:,} simulated futures ended the same way. So many "
+            f"cannot vouch for a chance nearer than {_wording.number(100 * 3 / replicates, 2)}% to "
+            "none or to certainty, and the figure given stops there."
+        ),
     )
 
 
@@ -120,3 +121,14 @@ def simulated_curve(
     logits = special.logit([value, np.minimum(lower, value), np.maximum(upper, value)])
     cautions += support_cautions(shares[horizons.argmax()], passages.size)
     return RiskCurve("horizon", horizons, logits, level, method, cautions)
+
+
+def monte_carlo_risk(fell: np.ndarray, cautions: tuple[str, ...]) -> Risk:
+    """The share of futures that fell, with Clopper and Pearson's 95% limits for it."""
+    runs = fell.size
+    falls = int(fell.sum())
+    lower = special.betaincinv(falls, runs - falls + 1, 0.025) if falls else 0.0
+    upper = special.betaincinv(falls + 1, runs - falls, 0.975) if falls < runs else 1.0
+    logits = special.logit([supported(falls / runs, runs), lower, upper]).tolist()
+    cautions += support_cautions(falls / runs, runs)
+    return risk_from_logits(tuple(logits), 0.95, "Monte Carlo", cautions)

@@ -73,6 +73,10 @@ class CountSeries(Result):
     in_years : bool
         Whether the times are in years. By default they are if they look like calendar years.
         With False, which the reader sets when it cannot tell, there is no Red List category.
+    unit : str
+        What was counted, such as ``"pairs"``, where known.
+    parts, combined_as
+        The series that this one stands for, and how. :func:`pvakit.combine` sets them.
     notes, cautions : tuple of str
         How the counts were read and treated, and doubts about them that could change an answer.
         Every fit and report repeats these.
@@ -93,6 +97,9 @@ class CountSeries(Result):
     _: KW_ONLY
     standard_errors: Floats | None = None
     in_years: bool | None = None
+    unit: str = ""
+    parts: "tuple[CountSeries, ...]" = ()
+    combined_as: str | None = None
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     source: Mapping[str, str] = field(default_factory=dict)
@@ -130,6 +137,9 @@ class CountSeries(Result):
         times.flags.writeable = counts.flags.writeable = False
         checked = {"times": times, "counts": counts, "name": str(self.name), "notes": notes}
         checked["cautions"] = tuple(self.cautions)
+        checked["parts"] = tuple(
+            CountSeries(**part) if isinstance(part, Mapping) else part for part in self.parts
+        )
         if errors is not None:
             errors.flags.writeable = False
             checked["standard_errors"] = errors
@@ -166,6 +176,10 @@ class CountSeries(Result):
             )
         outside = _wording.listing(self.times[~kept])
         note = f"Times outside the period asked for were left out: {outside}."
+        if self.parts:
+            from ._combining import within
+
+            return within(self, self.times[kept][0], self.times[kept][-1], note)
         return self._part(kept, (*self.notes, note))
 
     def to_frame(self) -> "pd.DataFrame":
@@ -203,12 +217,19 @@ class CountSeries(Result):
         return rows
 
 
-def observed_counts(series: object, at_least: int, purpose: str) -> CountSeries:
+def observed_counts(
+    series: object, at_least: int, purpose: str, *, takes_parts: bool = False
+) -> CountSeries:
     """Check a model's input, and return it without its missing counts."""
     if not isinstance(series, CountSeries):
         raise InputError(
             f"Expected a CountSeries, but got {type(series).__name__}. Make one with "
             "pvakit.CountSeries(times, counts) or pvakit.read_series(file_or_table)."
+        )
+    if series.parts and not takes_parts:
+        raise InputError(
+            f"These counts were combined from several series, and {purpose} would take their "
+            "filled gaps for real counts. Use the forecast, or the Red List's reduction."
         )
     seen = series.observed()
     if len(seen) < at_least:

@@ -14,6 +14,8 @@ SIMULATIONS = (
     "canonical_threshold",
     "salmon_coverage",
     "forecast_cost",
+    "reduction",
+    "growth_models",
 )
 TABLES = Path(__file__).resolve().parents[2] / "data" / "studies"
 

@@ -12,7 +12,7 @@ from typing import Any
 import loky
 import pandas as pd
 
-from pvakit import canonical, diffusion, forecast, hindcast
+from pvakit import canonical, diffusion, forecast, growth, hindcast
 
 from . import forecast_tuning, real_series
 from .real_series import TESTS, Collection, Test
@@ -89,6 +89,8 @@ def _results(
         return
     paired = run(lambda own: {"canonical": canonical.fit, "forecast": steps(own)["forecast"]})
     yield "canonical fits", paired
+    paired = run(lambda own: {"growth": growth.compare, "forecast": steps(own)["forecast"]})
+    yield "growth fits", paired
     alone = run(lambda own: {"forecast": steps(own)["forecast"]})
     rows = alone.forecasts
     yield "all", alone

@@ -212,11 +212,11 @@ def _cautions(series: CountSeries, model: Model, rate_is_known: bool) -> tuple[s
             "individuals."
         )
     if counts.std() > 0.5 * counts.mean():
-        found.append("The counts swing widely, and the fit's approximation assumes small swings.")
+        found.append("The counts swing widely, and this model's fit assumes small swings.")
     if not rate_is_known and len(counts) < 100:
         found.append(
             f"From {len(counts)} counts the fit tends to overstate the growth rate and the "
-            "extinction time. Rely on the inversion interval, not on the estimate."
+            "extinction time. Rely on the limits of the default interval, not on the estimate."
         )
     return tuple(found)
 

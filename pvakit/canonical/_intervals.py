@@ -179,6 +179,6 @@ def intervals(sample: _Sample, method: str, level: float, cautions: tuple[str, .
             "known from elsewhere, would help.",
         )
     if any(not item.lower <= item.value <= item.upper for item in estimates):
-        cautions += ("An estimate lies outside its own interval, because the fit is biased.",)
+        cautions += (_wording.Minor("An estimate lies outside its own limits: the fit is biased."),)
     growth_rate, capacity, sd, time = estimates
     return Intervals(growth_rate, capacity, sd, time, sample.notes, cautions, values)

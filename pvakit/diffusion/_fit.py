@@ -336,8 +336,10 @@ def _state_space_fit(
 
     if found.variance == 0:
         cautions += (
-            "The best fit puts all the scatter down to observation error, which would make the "
-            "future certain. The risk given is the median of the plausible risks instead.",
+            _wording.Minor(
+                "The best fit puts all the scatter down to observation error, which would make the "
+                "future certain. The risk given is the middle of the plausible risks instead."
+            ),
         )
     return Fit(
         series,
@@ -401,21 +403,21 @@ def fit(
     cautions += record_cautions(series)
     if len(series) < 10:
         cautions += (
-            f"With only {len(series)} counts the variance is poorly known, and the model's "
-            "assumptions can hardly be checked.",
+            f"With only {len(series)} counts the size of the swings is poorly known, and the "
+            "model's assumptions can hardly be checked.",
         )
     if estimator == "state-space":
         return _state_space_fit(series, as_counted, level, cautions)
     if estimator == "oear":
         cautions += (
-            "The interval treats the OEAR variance as better known than it is, so it misses more "
-            "often than its level says, above all in a short series with runs of good and bad "
-            "years.",
+            "With the OEAR variance the limits are somewhat too narrow, above all in a short "
+            "series with runs of good and bad years.",
         )
     elif _variances.lag_one_correlation(residuals) < -1 / q - 1.96 / math.sqrt(q):
         cautions += (
-            "Rises tend to be followed by falls, a sign of observation error or of density "
-            "dependence. The variance may be overstated: compare the state-space fit.",
+            "Rises tend to be followed by falls. That is a sign of miscounting (observation "
+            "error), or of a return to a usual size (density dependence). A trend model takes "
+            "every swing as lasting, so it may overstate the risk.",
         )
     estimates = _plain_estimates(float(changes.sum()) / span, float(spread), q, span, level)
     return Fit(series, estimator, *estimates, cautions=cautions, as_counted=as_counted)

@@ -34,6 +34,13 @@ class Shape(NamedTuple):
     frequency: float = 0.0  # of its cycle, in radians a year
 
 
+class Prior(NamedTuple):
+    shapes: Floats
+    shape_weights: Floats
+    trend_sds: Floats
+    trend_weights: Floats
+
+
 def _shape(walk: float, error: float, persistence: float, period: float = math.inf) -> Shape:
     """``error`` is a share of what the walk leaves."""
     rest = 1 - walk
@@ -53,6 +60,15 @@ _SHAPES_BY_KIND = [
 ]
 SHAPES = np.array([shape for shapes in _SHAPES_BY_KIND for shape in shapes])
 KIND_OF_SHAPE = np.repeat(np.arange(len(KINDS)), [len(shapes) for shapes in _SHAPES_BY_KIND])
+
+# For measuring a past change: a wandering level or a steady trend, and no distrust of trends.
+_WALKS = (0, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.95)
+OPEN_MINDED = Prior(
+    np.array(_grid(_WALKS, (1,), (0,))),
+    np.array([0.2] + [0.8 / 7] * 7),
+    np.array([0.1, 0.3]),
+    np.array([0.7, 0.3]),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,9 +130,7 @@ class Assumptions:
         """Return these assumptions with a future that is just like the past."""
         return replace(self, sd_change=0, drift_change=0, pull=0, shocks=0, jump_rate=0)
 
-    def _shape_weights(self) -> Floats:
-        weights = np.array([getattr(self, kind) for kind in KINDS])
-        return (weights / weights.sum() / np.bincount(KIND_OF_SHAPE))[KIND_OF_SHAPE]
-
-    def _trend_weights(self) -> Floats:
-        return np.array(self.trends) / sum(self.trends)
+    def _prior(self) -> Prior:
+        kinds = np.array([getattr(self, kind) for kind in KINDS])
+        by_shape = (kinds / kinds.sum() / np.bincount(KIND_OF_SHAPE))[KIND_OF_SHAPE]
+        return Prior(SHAPES, by_shape, TREND_SDS, np.array(self.trends) / sum(self.trends))

@@ -1,6 +1,7 @@
 """Fitting the forecast, and the questions that it answers."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _wording
 from .._checks import Floats, Seed
+from .._combining import as_one
 from .._outlook import SUBJECTS, Outlook
 from .._thresholds import fraction_left
 from ..curves import RiskCurve, simulated_curve
@@ -17,8 +19,8 @@ from ..errors import InputError
 from ..estimate import Estimate
 from ..series import CountSeries, observed_counts, record_cautions, unit_of, usual_gap
 from ._assumptions import KIND_OF_SHAPE, KINDS, SHAPES, TREND_SDS, Assumptions
-from ._counting import readings
-from ._posterior import DRAWS, Posterior, posterior
+from ._parts import posteriors, total_sizes
+from ._posterior import DRAWS, Posterior
 from ._results import Chance, Evidence, Sizes, chance_from
 
 if TYPE_CHECKING:
@@ -28,7 +30,7 @@ _LONGEST_TESTED = 20  # years ahead
 _FEWEST_TESTED = 8  # counts
 _DRAWS_FOR_LIMITS = 200
 _FUTURES_PER_DRAW = 200
-_OPEN_MINDED = Assumptions(regulated=0, mixed=0, cycling=0, trends=(0, 0, 0, 1))
+_WANDERING = Assumptions(regulated=0, mixed=0, cycling=0, trends=(0, 0, 0, 1))
 _SUMMARY_SEED = 0  # so that a fit's own figures never vary
 
 
@@ -50,7 +52,7 @@ class Fit(Outlook):
     level: float
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
-    _posterior: Posterior
+    _posteriors: list[Posterior]  # one for each subpopulation
     _year: float  # in the series' unit of time
     _seed: int
 
@@ -67,33 +69,41 @@ class Fit(Outlook):
         The limits also span those of a wandering level with no prior against trends. The
         forecast's own would too often miss a trend that is real.
         """
-        drifts = self.draws()["drift"]
-        found = self._posterior
-        open_minded = posterior(found.times, found.indices, found.readings, _OPEN_MINDED)
-        pasts = open_minded.pasts(np.empty(0), DRAWS, _checks.generator(_SUMMARY_SEED))
-        tails = [(1 - self.level) / 2, (1 + self.level) / 2]
-        ends = np.quantile([drifts, pasts.coefficients[:, 1] / self._year], tails, axis=1)
+        open_minded = posteriors(self.series, self._year, _WANDERING._prior())
+        drifts = [self._shares @ self._drifts(found) for found in (self._posteriors, open_minded)]
+        ends = np.quantile(drifts, [(1 - self.level) / 2, (1 + self.level) / 2], axis=1)
         lower, upper = np.quantile(ends, [0, 1]).tolist()
-        return Estimate(float(drifts.mean()), lower, upper, self.level, "credible")
+        return Estimate(float(drifts[0].mean()), lower, upper, self.level, "credible")
 
     @cached_property
     def evidence(self) -> dict[str, Evidence]:
         """The :class:`Evidence` for a ``"trend"``, for ``"regulation"`` and for ``"cycles"``.
 
-        Counting error and strong regulation look alike, so the second is seldom decisive.
+        Counting error and strong regulation look alike, so the second is seldom decisive. For a
+        sum, this and the drift are means over the subpopulations, weighted by their last counts.
         """
-        by_shape = self._posterior.weights.sum(axis=(0, 2, 3))
-        by_trend = self._posterior.weights.sum(axis=(0, 1, 2))
-        shape_prior = self.assumptions._shape_weights()
+        by_shape = self._shares @ [own.weights.sum(axis=(0, 2, 3)) for own in self._posteriors]
+        by_trend = self._shares @ [own.weights.sum(axis=(0, 1, 2)) for own in self._posteriors]
+        before = self.assumptions._prior()
         features = {
-            "trend": (self.assumptions._trend_weights(), by_trend, TREND_SDS > 0),
-            "regulation": (shape_prior, by_shape, SHAPES[:, 1] > 0),
-            "cycles": (shape_prior, by_shape, SHAPES[:, 4] > 0),
+            "trend": (before.trend_weights, by_trend, TREND_SDS > 0),
+            "regulation": (before.shape_weights, by_shape, SHAPES[:, 1] > 0),
+            "cycles": (before.shape_weights, by_shape, SHAPES[:, 4] > 0),
         }
         return {
             name: Evidence(1 - float(prior[~has].sum()), 1 - float(weights[~has].sum()))
             for name, (prior, weights, has) in features.items()
         }
+
+    @property
+    def _shares(self) -> Floats:
+        sizes = np.exp([own.readings[0].logs[-1] for own in self._posteriors])
+        return sizes / sizes.sum()
+
+    def _drifts(self, found: list[Posterior]) -> list[Floats]:
+        random = _checks.generator(_SUMMARY_SEED)
+        pasts = [own.pasts(np.empty(0), DRAWS, random) for own in found]
+        return [own.coefficients[:, 1] / self._year for own in pasts]
 
     def draws(self) -> "pd.DataFrame":
         """Return 1,000 equally plausible sets of parameters. Futures take them in turn.
@@ -103,15 +113,16 @@ class Fit(Outlook):
         """
         import pandas as pd
 
-        stories = self._posterior.stories
-        pasts = self._posterior.pasts(np.empty(0), DRAWS, _checks.generator(_SUMMARY_SEED))
+        if len(self._posteriors) > 1:
+            raise InputError("Each subpopulation has its own parameters. Fit one to see them.")
+        stories = self._posteriors[0].stories
         walk, departure, error, persistence, frequency = SHAPES[stories.shape].T
-        sd = self._posterior.sds[stories.sd]
+        sd = self._posteriors[0].sds[stories.sd]
         return pd.DataFrame(
             {
                 "kind": np.array(KINDS)[KIND_OF_SHAPE[stories.shape]],
                 "trend_sd": TREND_SDS[stories.trend],
-                "drift": pasts.coefficients[:, 1] / self._year,
+                "drift": self._drifts(self._posteriors)[0],
                 "level_sd": sd * np.sqrt(walk),
                 "departure_sd": sd * np.sqrt(departure),
                 "error_sd": sd * np.sqrt(error),
@@ -226,9 +237,8 @@ class Fit(Outlook):
     def _sizes(
         self, ahead: Floats, draw_of_path: np.ndarray, counted: bool, random: np.random.Generator
     ) -> Floats:
-        changes = random.standard_normal((2, draw_of_path.max() + 1))
-        return self._posterior.sizes(
-            ahead / self._year, draw_of_path, changes, counted, self.assumptions, random
+        return total_sizes(
+            self._posteriors, ahead / self._year, draw_of_path, counted, self.assumptions, random
         )
 
     def _passages(
@@ -258,14 +268,18 @@ class Fit(Outlook):
         cautions = self.cautions
         if horizon > _LONGEST_TESTED * self._year:
             cautions += (
-                f"Forecasts have been tested on real populations up to {_LONGEST_TESTED} years "
-                "ahead. Beyond that, this chance rests on the model alone.",
+                _wording.Minor(
+                    f"Forecasts have been tested on real populations up to {_LONGEST_TESTED} years "
+                    "ahead. Beyond that, this chance rests on the model alone."
+                ),
             )
         threshold, _, abundance = target
         if threshold is not None and abundance is None and self.series.counts[-1] <= threshold:
             cautions += (
-                "The last count is at or below the threshold already, so the population may have "
-                "reached it whatever this chance says.",
+                _wording.Grave(
+                    "The last count is at or below the threshold already, so the population may "
+                    "have reached it whatever this chance says."
+                ),
             )
         return cautions
 
@@ -280,6 +294,11 @@ class Fit(Outlook):
 
 def _cautions(series: CountSeries) -> tuple[str, ...]:
     found = list(record_cautions(series))
+    if series.combined_as == "sum":
+        found.append(
+            "Half of the futures give the subpopulations the same good and bad years, and half "
+            "give each its own. The forecast was tuned on single series, and not on sums."
+        )
     if len(series) < _FEWEST_TESTED:
         found.append(
             f"With only {len(series)} counts, the forecast leans heavily on how other populations "
@@ -287,10 +306,12 @@ def _cautions(series: CountSeries) -> tuple[str, ...]:
         )
     if series.counts[-1] == 0:
         found.append(
-            "The latest count is zero. The forecast takes a zero as too few to be seen, but the "
-            "population may be gone already."
+            _wording.Grave(
+                "The latest count is zero. The forecast takes a zero as too few to be seen, but "
+                "the population may be gone already."
+            )
         )
-    elif series.counts.all():
+    elif series.counts.all() and not series.parts:
         slopes = np.diff(np.log(series.counts)) / np.diff(series.times)
         if np.ptp(slopes) < 1e-9:
             found.append(
@@ -301,8 +322,9 @@ def _cautions(series: CountSeries) -> tuple[str, ...]:
 
 
 def fit(
-    series: CountSeries,
+    series: CountSeries | Mapping[str, CountSeries],
     *,
+    combine: str | None = None,
     assumptions: Assumptions | None = None,
     level: float = 0.95,
     seed: Seed = None,
@@ -315,6 +337,9 @@ def fit(
 
     Parameters
     ----------
+    combine : {"sum", "indices"}
+        For a dictionary of series: subpopulations, each fitted alone and then added up; or indices
+        of one population, whose sizes are then on the scale of the first.
     assumptions : Assumptions
         Other constants than those fitted to real populations.
     seed
@@ -329,7 +354,7 @@ def fit(
     >>> cranes.simulate(times=[2015, 2020], replicates=500).shape
     (500, 2)
     """
-    series = observed_counts(series, 3, "a forecast")
+    series = observed_counts(as_one(series, combine), 3, "a forecast", takes_parts=True)
     level = _checks.fraction("level", level)
     if not isinstance(assumptions, Assumptions | None):
         raise InputError("assumptions must be a forecast.Assumptions, or be left out.")
@@ -347,7 +372,6 @@ def fit(
             "a year.",
         )
     assumptions = assumptions or Assumptions()
-    times = (series.times - series.times[-1]) / year
-    found = posterior(times, np.zeros(len(times), dtype=np.int64), readings(series), assumptions)
+    found = posteriors(series, year, assumptions._prior())
     own_seed = int(_checks.generator(seed).integers(2**63))
     return Fit(series, assumptions, level, notes, _cautions(series), found, year, own_seed)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import Floats
 from .._outlook import sizes_from_logs
-from ._assumptions import SD_MEDIAN, SD_RANGE, SD_SPREAD, SHAPES, TREND_SDS, Assumptions
+from ._assumptions import SD_MEDIAN, SD_RANGE, SD_SPREAD, Assumptions, Prior
 from ._counting import Counting, counted
 from ._futures import changed, step_ahead
 from ._kalman import Observations, draw_pasts, log_posteriors
@@ -40,6 +40,7 @@ class Posterior:
     times: Floats
     indices: np.ndarray
     readings: list[Counting]
+    prior: Prior
     sds: Floats
     weights: Floats
     stories: Stories
@@ -67,9 +68,9 @@ class Posterior:
             )
             drawn = draw_pasts(
                 data,
-                SHAPES[stories.shape[rows]],
+                self.prior.shapes[stories.shape[rows]],
                 self.sds[stories.sd[rows]],
-                TREND_SDS[stories.trend[rows]],
+                self.prior.trend_sds[stories.trend[rows]],
                 wanted,
                 random,
             )
@@ -85,17 +86,19 @@ class Posterior:
         as_counts: bool,
         assumptions: Assumptions,
         random: np.random.Generator,
+        luck: np.random.Generator,
     ) -> Floats:
         """A row for each path, at increasing times in the past or the future.
 
-        ``changes`` holds two standard normal deviates for each draw: see ``changed``.
+        ``changes`` holds two standard normal deviates for each draw: see ``changed``. The future's
+        good and bad years are drawn from ``luck``.
         """
         draws = changes.shape[1]
         is_past = times < self.times[-1]
         pasts = self.pasts(times[is_past], draws, random)
         past_sds = self.sds[self.stories.sd[:draws]]
         drifts, sds = changed(pasts.coefficients[:, 1], past_sds, changes, assumptions)
-        shapes = SHAPES[self.stories.shape[draw_of_path]]
+        shapes = self.prior.shapes[self.stories.shape[draw_of_path]]
         future = step_ahead(
             pasts.last_states[draw_of_path],
             drifts[draw_of_path],
@@ -103,7 +106,7 @@ class Posterior:
             sds[draw_of_path],
             times[~is_past] - self.times[-1],
             assumptions,
-            random,
+            luck,
         )
         logs = np.hstack([pasts.log_sizes[draw_of_path], future]) if is_past.any() else future
         if not as_counts:
@@ -115,25 +118,24 @@ class Posterior:
 
 
 def posterior(
-    times: Floats, indices: np.ndarray, readings: list[Counting], assumptions: Assumptions
+    times: Floats, indices: np.ndarray, readings: list[Counting], prior: Prior
 ) -> Posterior:
     # The likelihood of ln SD has a width of about 1 / sqrt(2 n), which this spacing resolves.
     spacing = min(0.25, 1 / math.sqrt(len(times)))
     log_sds = np.arange(math.log(SD_RANGE[0]), math.log(SD_RANGE[1]), spacing)
     sds = np.exp(log_sds)
     sd_log_prior = -0.5 * ((log_sds - math.log(SD_MEDIAN)) / SD_SPREAD) ** 2
-    shape_weights = assumptions._shape_weights()
-    trend_weights = assumptions._trend_weights()
+    all_shapes, shape_weights, trend_sds, trend_weights = prior
     shapes = np.flatnonzero(shape_weights)
     trends = np.flatnonzero(trend_weights)
-    logs = np.full((len(readings), len(SHAPES), len(sds), len(TREND_SDS)), -np.inf)
+    logs = np.full((len(readings), len(all_shapes), len(sds), len(trend_sds)), -np.inf)
     for table, reading in zip(logs, readings, strict=True):
         data = Observations(times - times[-1], reading.logs, reading.variances, indices)
-        found = log_posteriors(data, SHAPES[shapes], sds, sd_log_prior, TREND_SDS[trends])
+        found = log_posteriors(data, all_shapes[shapes], sds, sd_log_prior, trend_sds[trends])
         table[np.ix_(shapes, np.arange(len(sds)), trends)] = found + reading.log_weight
     weights = np.exp(logs - logs.max()) * shape_weights[:, None, None] * trend_weights
     weights /= weights.sum()
     cumulative = np.cumsum(weights)
     picked = np.searchsorted(cumulative, _EVEN_SPREAD * cumulative[-1])
     stories = Stories(*np.unravel_index(picked, weights.shape))
-    return Posterior(times, indices, readings, sds, weights, stories)
+    return Posterior(times, indices, readings, prior, sds, weights, stories)

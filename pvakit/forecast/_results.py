@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import special
 
 from .. import _wording
 from .._checks import Floats
-from ..curves import support_cautions, supported
+from ..curves import monte_carlo_risk, supported
 from ..estimate import Estimate, Result
 
 if TYPE_CHECKING:
@@ -47,13 +46,10 @@ class Chance(Estimate):
 
 
 def chance_from(fell: np.ndarray, cautions: tuple[str, ...]) -> Chance:
-    runs = len(fell)
-    falls = int(fell.sum())
-    value = float(supported(falls / runs, runs))
-    lower = float(special.betaincinv(falls, runs - falls + 1, 0.025)) if falls else 0.0
-    upper = float(special.betaincinv(falls + 1, runs - falls, 0.975)) if falls < runs else 1.0
-    cautions += support_cautions(falls / runs, runs)
-    return Chance(value, lower, upper, 0.95, "Monte Carlo", cautions, replicates=runs)
+    risk = monte_carlo_risk(fell, cautions)
+    value = float(supported(fell.mean(), len(fell)))  # with no trip through logits
+    ends = risk.lower, risk.upper
+    return Chance(value, *ends, risk.level, risk.method, risk.cautions, replicates=len(fell))
 
 
 @dataclass(frozen=True, repr=False)

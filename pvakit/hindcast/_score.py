@@ -10,7 +10,7 @@ import numpy as np
 from .. import _checks, _wording, diffusion, forecast
 from .._checks import Floats, Seed
 from .._outlook import Outlook
-from .._processes import map_on_all_cores
+from .._processes import DIED, map_on_all_cores
 from ..errors import InputError
 from ..series import CountSeries
 from ._summary import Hindcast
@@ -74,6 +74,10 @@ def _rows(test: _Test, job: tuple[str, Window, int]) -> list[dict[str, Any]] | s
                 }
             )
     return rows
+
+
+def _given_up(job: tuple[str, Window, int]) -> list[dict[str, Any]] | str:
+    return f"some model, for {job[0]}: {DIED}"
 
 
 def score(
@@ -157,7 +161,7 @@ def score(
     random = _checks.generator(seed)
     seeds = random.integers(2**63, size=len(found) + 1).tolist()
     jobs = [(name, window, own) for (name, window), own in zip(found, seeds[1:], strict=True)]
-    done = map_on_all_cores(partial(_rows, test), jobs, executor, "windows", progress)
+    done = map_on_all_cores(partial(_rows, test), jobs, executor, _given_up, "windows", progress)
     failures = [item for item in done if isinstance(item, str)]
     if len(failures) == len(done):
         raise InputError(f"No window suits every model. Under {failures[0]}")

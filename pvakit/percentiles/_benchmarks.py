@@ -32,7 +32,8 @@ class Benchmarks(Result):
     current : float
         The geometric mean of the counts in ``current_years``.
     status : str
-        ``"red"`` at or below the lower benchmark, ``"green"`` above the upper, else ``"amber"``.
+        ``"red"`` at or below the lower benchmark or under any ``floor``, ``"green"`` above the
+        upper, and otherwise ``"amber"``.
     probabilities : dict
         The share of replicate benchmarks that give each colour. ``current`` is taken as exact.
     autoregression : tuple of float
@@ -52,6 +53,7 @@ class Benchmarks(Result):
     autoregression: tuple[float, ...]
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
+    floor: float | None = None
 
     def _title(self) -> str:
         return f"Percentile benchmarks for {self.series.name}"
@@ -147,6 +149,7 @@ def benchmarks(
     block_length: int | None = None,
     lags: int | None = None,
     assessment_year: float | None = None,
+    floor: float | None = None,
     replicates: int = 10_000,
     level: float = 0.95,
     seed: Seed = None,
@@ -171,6 +174,9 @@ def benchmarks(
         For ``"model"``: the order of the autoregression (default 1).
     assessment_year : float
         The year against which a count is judged recent; by default, the series' last time.
+    floor : float
+        A current abundance under this is red, whatever the percentiles. It suits only absolute
+        counts. Since May 2025 the Explorer's rules are ``quantiles=(0.25, 0.75), floor=1500``.
 
     Examples
     --------
@@ -190,6 +196,7 @@ def benchmarks(
     now = _checks.number(
         "assessment_year", series.times[-1] if assessment_year is None else assessment_year
     )
+    floor = None if floor is None else _checks.number("floor", floor, "positive")
     counts = record.counts
     tails = [(1 - level) / 2, (1 + level) / 2]
     values = _quantiles(counts, pair)
@@ -235,7 +242,16 @@ def benchmarks(
     red = float(np.mean(current <= draws[0]))
     green = float(np.mean(current > draws[1]))
     amber = float(np.mean((current > draws[0]) & (current <= draws[1])))
-    averaged = f"Current abundance is the geometric mean of {_wording.listing(years)}."
+    status = "red" if current <= lower.value else "green" if current > upper.value else "amber"
+    probabilities = {"red": red, "amber": amber, "green": green}
+    notes = [f"Current abundance is the geometric mean of {_wording.listing(years)}."]
+    if floor is not None and current < floor:
+        notes.append(
+            f"It is under the floor of {_wording.number(floor)}, so the status is red. By the "
+            f"percentiles alone it would be {status}."
+        )
+        status = "red"
+        probabilities = {"red": 1.0, "amber": 0.0, "green": 0.0}
     return Benchmarks(
         series=series,
         quantiles=(float(pair[0]), float(pair[1])),
@@ -243,11 +259,12 @@ def benchmarks(
         upper_benchmark=upper,
         current=current,
         current_years=tuple(years.tolist()),
-        status="red" if current <= lower.value else "green" if current > upper.value else "amber",
-        probabilities={"red": red, "amber": amber, "green": green},
+        status=status,
+        probabilities=probabilities,
         autoregression=coefficients,
-        notes=(*record.notes, averaged),
+        notes=(*record.notes, *notes),
         cautions=tuple(cautions),
+        floor=floor,
     )
 
 

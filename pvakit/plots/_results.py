@@ -1,17 +1,18 @@
 """One figure for each kind of result."""
 
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 from numpy.typing import ArrayLike
 from scipy import special
 
 from .. import _checks, _wording
 from ..series import CountSeries, unit_of
-from ._style import BLUE, GREEN, GREY, RED, subplots
+from ._style import BLUE, GREY, PURPLE, RED, subplots
 
 if TYPE_CHECKING:
     from ..bounds import QuasiExtinction
@@ -30,7 +31,7 @@ def log_size_axis(ax: Axes) -> None:
     low, high = ax.get_ylim()
     ticks = (1, 2, 5) if high < 300 * low else (1,)
     ax.yaxis.set_major_locator(LogLocator(subs=range(1, 10) if high < 6 * low else ticks))
-    ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.yaxis.set_minor_locator(NullLocator())
 
 
 def counts(
@@ -43,9 +44,45 @@ def counts(
     """Draw the counts through time. A dotted line bridges each missing count.
 
     On a log scale, a zero is a triangle on the time axis. Any bars reach one standard error.
+    Several indices are drawn on the scale of the first.
     """
     ax = axes_or_new(ax)
-    seen = series.observed()
+    if series.parts:
+        _draw_parts(series, log, ax)
+    else:
+        _draw_counts(series, log, ax)
+    if threshold is not None:
+        ax.axhline(threshold, color=RED, linestyle="--", label="threshold")
+    if log:
+        ax.set_yscale("log")
+        log_size_axis(ax)
+    else:
+        ax.set_ylim(bottom=0)
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.set_xlabel(unit_of(series).capitalize())
+    # The figures' font has few scripts, so any other unit is left to the caption.
+    unit = series.unit if series.unit.isascii() and 0 < len(series.unit) < 25 else "count"
+    label = unit[0].upper() + unit[1:] + (" (log scale)" if log else "")
+    ax.set_ylabel(label, parse_math=False)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend()
+    return ax
+
+
+def _draw_parts(series: CountSeries, log: bool, ax: Axes) -> None:
+    """Each index on the common scale; or a sum's rough total, since its parts may be tiny."""
+    if series.combined_as == "sum":
+        total = np.where((series.counts == 0) & log, np.nan, series.counts)
+        ax.plot(series.times, total, "o", color=BLUE, fillstyle="none", label="rough total")
+        return
+    for part, marker in zip(series.parts, cycle("os^Dv"), strict=False):
+        seen = part.counts > 0
+        ratios = np.interp(part.times[seen], series.times, series.counts) / part.counts[seen]
+        ax.plot(part.times[seen], part.counts[seen] * np.exp(np.log(ratios).mean()), marker)
+
+
+def _draw_counts(series: CountSeries, log: bool, ax: Axes) -> None:
     drawn = np.where((series.counts == 0) & log, np.nan, series.counts)
     ax.plot(series.times[~np.isnan(drawn)], drawn[~np.isnan(drawn)], ":", color=BLUE, linewidth=1)
     ax.plot(series.times, drawn, "o-", color=BLUE, linewidth=1.2, clip_on=False)
@@ -53,31 +90,9 @@ def counts(
         relative = series.standard_errors / np.where(drawn > 0, drawn, np.nan)
         factors = np.exp(np.sqrt(np.log1p(relative**2)))
         ax.vlines(series.times, drawn / factors, drawn * factors, color=BLUE, linewidth=0.8)
-    if threshold is not None:
-        ax.axhline(threshold, color=RED, linestyle="--", label="threshold")
-    if log:
-        ax.set_yscale("log")
-        if len(zeros := seen.times[seen.counts == 0]):
-            on_axis = ax.get_xaxis_transform()
-            ax.plot(
-                zeros,
-                0 * zeros,
-                "v",
-                color=RED,
-                transform=on_axis,
-                clip_on=False,
-                label="zero count",
-            )
-        log_size_axis(ax)
-    else:
-        ax.set_ylim(bottom=0)
-    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    ax.set_xlabel(unit_of(series).capitalize())
-    ax.set_ylabel("Count (log scale)" if log else "Count")
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend()
-    return ax
+    if log and len(zeros := series.times[series.counts == 0]):
+        on_axis = {"transform": ax.get_xaxis_transform(), "clip_on": False}
+        ax.plot(zeros, 0 * zeros, "v", color=RED, label="zero count", **on_axis)  # type: ignore[arg-type]
 
 
 def risk_curve(
@@ -90,7 +105,7 @@ def risk_curve(
     ax.fill_between(
         curve.points, curve.lower, curve.upper, color=color, alpha=0.2, lw=0, label=band
     )
-    across = "Years ahead" if curve.over == "horizon" else "Threshold"
+    across = "Years ahead" if curve.over == "horizon" else curve.over.capitalize()
     ax.set(xlabel=across, ylabel="Chance of reaching the threshold", ylim=(-0.02, 1.02))
     ax.legend()
     return ax
@@ -132,11 +147,13 @@ def benchmarks(result: "Benchmarks", *, ax: Axes | None = None) -> Axes:
     """Draw a stock's counts with both benchmarks, their intervals and its current abundance."""
     ax = counts(result.series, ax=ax)
     for estimate, color, style, label in [
-        (result.lower_benchmark, RED, "-", "lower benchmark"),
-        (result.upper_benchmark, GREEN, "--", "upper benchmark"),
+        (result.lower_benchmark, PURPLE, "-", "lower benchmark"),
+        (result.upper_benchmark, GREY, "--", "upper benchmark"),
     ]:
         ax.axhline(estimate.value, color=color, linestyle=style, label=label)
         ax.axhspan(estimate.lower, estimate.upper, color=color, alpha=0.15, lw=0)
+    if result.floor is not None:
+        ax.axhline(result.floor, color="black", linestyle=":", label="floor")
     years = result.current_years[0] - 0.5, result.current_years[-1] + 0.5
     ax.plot(years, [result.current] * 2, color="black", linewidth=3, label="current abundance")
     ax.set_ylim(top=max(ax.get_ylim()[1], 1.05 * result.upper_benchmark.upper))

@@ -1,5 +1,7 @@
 """The shared look of figures, and their way into a page."""
 
+import os
+import sys
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
@@ -54,7 +56,10 @@ def subplots(
 
     >>> figure, (left, right) = subplots(1, 2, sharey=True)
     """
-    figure = Figure(figsize=(7, height), layout="constrained")
+    make: Any = Figure
+    if "ipykernel" in sys.modules and "inline" in os.environ.get("MPLBACKEND", ""):
+        from matplotlib.pyplot import figure as make  # so that a notebook shows it unasked
+    figure = make(figsize=(7, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
 
 

@@ -1,9 +1,11 @@
 """Users' files and tables, as they were saved, turned into count series."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, overload
+from dataclasses import replace
+from typing import Any, Literal, cast, overload
 
 from .. import _wording
+from .._combining import combine
 from ..errors import InputError
 from ..series import CountSeries
 from ._options import OPTIONS as OPTIONS
@@ -69,6 +71,8 @@ def read_populations(
         The unit of times that are plain numbers. They are converted to years.
     per_year : {"max", "mean", "sum"}
         Make one count from those of each calendar year.
+    combine : {"sum", "indices"}
+        Return all the series as one: see :func:`combine`.
     undo_log : {"e", "10", "2", "no"}
         The base, if the values are logarithms; ``"no"`` if they only look so.
 
@@ -79,11 +83,16 @@ def read_populations(
     ['skeena_sockeye', 'southeast_alaska_pink', 'klamath_chinook']
     """
     settings = Options(**options)
-    found = populations_in(load(source, settings), settings)
-    if not keep_errors:
+    grid = load(source, settings)
+    found = populations_in(grid, settings)
+    if settings.combine or not keep_errors:
         for name, item in found.items():
             if isinstance(item, InputError):
                 raise item if len(found) == 1 else InputError(f"{name}: {item}")
+    if settings.combine:
+        whole = combine(cast(dict[str, CountSeries], found), settings.combine, name=grid.name)
+        flags = _wording.as_flags(vars(settings))
+        return {whole.name: replace(whole, source=grid.source | {"options": flags})}
     return found
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from .. import _checks
+from .._combining import WAYS
 from .._options import Option, number_or_word, one_of
 from ..errors import InputError
 
@@ -81,7 +82,7 @@ OPTIONS = (
     _repeatable("population", "COLUMN", "the column of names; repeat it to join several; or none"),
     _repeatable("se", "COLUMN", "the counts' standard errors; one for each column of counts"),
     _repeatable("cv", "COLUMN", "in place of --se: each error as a fraction of its count"),
-    Option("only", "NAME", "use just this population", _text, repeat="refused"),
+    Option("only", "NAME", "use just this population", _as_given, repeat="refused"),
     one_of("layout", ("long", "wide", "years-across"), "long, wide or years-across"),
     Option("sheet", "NAME", "the worksheet", _text),
     Option("encoding", "NAME", "the text encoding, such as cp1250", _encoding),
@@ -97,6 +98,7 @@ OPTIONS = (
     one_of("hidden_rows", ("keep", "skip"), "keep (the default) or skip a workbook's hidden rows"),
     one_of("time_unit", PER_YEAR, f"for times that are not dates: {', '.join(PER_YEAR)}"),
     one_of("per_year", ("max", "mean", "sum"), "make one count of each year's: max, mean or sum"),
+    one_of("combine", WAYS, "assess all as one: the sum of subpopulations, or indices of one"),
     Option("undo_log", "BASE", "if the values are logarithms: e, 10 or 2; or no", _base),
     Option(
         "replace",

@@ -16,11 +16,12 @@ from . import _doubts
 from ._columns import numbers_rows
 from ._grid import Cell, Grid, text_of, visible
 from ._layout import entries, find_layout
-from ._numbers import Counts, decimal_mark, is_number
+from ._numbers import Counts, decimal_mark, is_number, number_in
 from ._options import Options, option
 from ._remarks import skip_as_asked
 from ._table import Cells, Table, find_table
 from ._times import read_times, share_of_year
+from ._titles import THINGS_COUNTED, all_words
 from ._yearly import one_a_year
 
 _UNREADABLE = -np.inf
@@ -172,6 +173,17 @@ class _Reader:
     def _could_separate(self) -> list[int]:
         return [c for c in self.layout.unused if not numbers_rows(self.table, c)]
 
+    def _unit(self, own: np.ndarray) -> str:
+        """What was counted, if a side column or the counts' heading says so."""
+        texts = [self.table.title(self.layout.counts[self.entries.columns[own[0]]])]
+        row = self.table.body[self.entries.rows[own[-1]]]
+        for column in self.method_columns:
+            texts.append(text_of(self.table.grid.cell(row, column)))
+            if self.table.title(column).casefold() in ("unit", "units"):
+                return texts[-1]
+        things = {word for text in texts for word in all_words(text) if word in THINGS_COUNTED}
+        return things.pop() if len(things) == 1 else ""
+
     def series(self, name: str, own: np.ndarray, source: dict[str, str]) -> CountSeries:
         """From the entries ``own``. Raises an error that names the cell if they make none."""
         self._check_cells(own)
@@ -204,6 +216,7 @@ class _Reader:
             name,
             standard_errors=errors if self.layout.errors else None,
             in_years=self.in_years,
+            unit=self._unit(own),
             notes=tuple(notes),
             cautions=tuple(cautions),
             source=source,
@@ -226,16 +239,29 @@ def _namesakes(names: list[Cell], owners: np.ndarray, times: Floats) -> dict[Cel
     return found
 
 
+def _picked(wanted: object, names: list[str]) -> str:
+    """Papermill makes numbers of names such as 007 and 1.10, so a number matches by its value."""
+    found = [name for name in names if name == visible(str(wanted))]
+    if isinstance(wanted, int | float) and not isinstance(wanted, bool):
+        found = [name for name in names if number_in(name, ".") == wanted]
+    if len(found) > 1:
+        raise InputError(
+            f"The number {wanted} could be the population {' or '.join(map(repr, found))}. Give "
+            "the name as text: under papermill, with -r only NAME."
+        )
+    if not found:
+        raise InputError(
+            f"There is no population {str(wanted)!r}. Choose from "
+            f"{_wording.listing(map(repr, names))}."
+        )
+    return found[0]
+
+
 def populations_in(grid: Grid, options: Options) -> dict[str, CountSeries | InputError]:
     skip_as_asked(grid, options)
     reader = _Reader(find_table(grid, options), options)
     names, owners = reader.entries.names
-    only = None if options.only is None else visible(options.only)
-    if only is not None and only not in names:
-        raise InputError(
-            f"There is no population {options.only!r}. Choose from "
-            f"{_wording.listing(map(repr, names))}."
-        )
+    only = None if options.only is None else _picked(options.only, list(map(str, names)))
     if len({str(name).casefold() for name in names}) < len(names):
         reader.notes += (
             "Some names differ only in letter case, and were kept as separate populations.",

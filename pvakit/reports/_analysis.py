@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 from .. import _wording
@@ -22,17 +23,43 @@ Block: TypeAlias = "str | Table | Picture"  # a string is a paragraph
 RISK_FIELDS = ("risk", "risk_lower", "risk_upper", "log_risk", "log_risk_lower", "log_risk_upper")
 
 
-class Page(NamedTuple):
-    """What a report says. All text is plain, and the template escapes it."""
+class Side(NamedTuple):
+    """One of the answers that stand side by side."""
 
-    question: str
+    source: str
+    figure: str
+    limits: str
+
+
+class Page(NamedTuple):
+    """What a report says. All text is plain, and the template escapes it.
+
+    The fields as far as ``next_step`` make the first printed page, for a reader with no statistics.
+    """
+
+    kind: str  # of report, for its heading
     answer: str
-    counts: "Picture"
-    remarks: Sequence[str] = ()  # beneath the answer
+    picture: "Picture"
+    question: str = ""
+    sides: Sequence[Side] = ()
+    how_sure: str = ""
+    how_far: str = ""
+    why_they_differ: str = ""
+    lean_on: str = ""
+    would_change: Sequence[str] = ()
+    next_step: str = ""
     cautions: Sequence[str] = ()  # beyond those in the record
     results: Sequence[Block] = ()
     checks: Sequence[Block] = ()
     assumptions: Sequence[str] = ()
+    figures: Mapping[str, float | None] = {}  # for results.json, beyond those in the record
+
+
+class Step(NamedTuple):
+    """A part of a report's notebook. Its code sees the parameters, and the counts as ``series``."""
+
+    prose: str
+    code: str
 
 
 class Cell(NamedTuple):
@@ -74,14 +101,19 @@ class Analysis(ABC):
 
     OPTIONS: ClassVar[tuple[Option, ...]]  # beyond those that every model takes
     FIELDS: ClassVar[tuple[str, ...]]  # of the record, beyond those that every model has
+    LATER_FIELDS: ClassVar[tuple[str, ...]] = ()  # since its release; last, so columns stay put
+    STEPS: ClassVar[tuple[Step, ...]] = ()  # of its notebook, once the counts have been read
     USES_STANDARD_ERRORS: ClassVar[bool] = False
+    TAKES_PARTS: ClassVar[bool] = False  # of a combined series
 
     def __init__(self, series: CountSeries, settings: "Settings") -> None:
         self.settings = settings
         self.series = series.between(settings.start, settings.end)
+        if settings.unit:
+            self.series = replace(self.series, unit=settings.unit)
         self.used = self.series.observed()  # a model that leaves counts out says so here
         self.notes: list[str] = []
-        self.cautions = list(series.cautions)
+        self.cautions: list[str] = list(map(_wording.Grave, series.cautions))
         used = {"model", *(option.name for option in COMMON + self.OPTIONS)}
         if unused := [name for name in self.given() if name not in used]:
             self.cautions.append(
@@ -96,7 +128,7 @@ class Analysis(ABC):
             is_open = isinstance(value, float) and not math.isfinite(value)
             self.record[field] = None if is_open else value
         self.record |= years_of(self.used)
-        self.record["cautions"] = list(dict.fromkeys(self.cautions))
+        self.record["cautions"] = _wording.by_importance(self.cautions)
         self.record["notes"] = list(dict.fromkeys(self.notes))
 
     def given(self, *names: str) -> dict[str, Any]:
@@ -138,4 +170,5 @@ class Analysis(ABC):
             "first_year": None,
             "last_year": None,
             "threshold_reached": False,
+            **dict.fromkeys(cls.LATER_FIELDS),
         }

@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from .. import _parallel, _wording
-from .._processes import map_on_all_cores
+from .._processes import DIED, each_when_done, map_on_all_cores
 from ..errors import InputError, ThresholdReached
 from ..series import CountSeries
 from ._analysis import years_of
 from ._files import FILES, as_json, load_results, render
 from ._index import index_page
+from ._parameters_cell import Template, read_template
 from ._report import FORMAT_VERSION, fingerprint
 from ._saving import save
 from ._settings import Settings, analyse, blank_record
@@ -29,6 +30,7 @@ class _Job(NamedTuple):
     name: str
     series: CountSeries | InputError
     settings: Settings
+    template: Template | None = None
 
 
 def _jobs(
@@ -77,6 +79,10 @@ def _failure(job: _Job, error: Exception) -> dict[str, Any]:
     return record
 
 
+def _given_up(job: _Job) -> dict[str, Any]:
+    return _failure(job, InputError(DIED))
+
+
 def _record(job: _Job) -> dict[str, Any]:
     if isinstance(job.series, InputError):
         return _failure(job, job.series)
@@ -114,7 +120,7 @@ def assess(
     """
     jobs = _jobs(populations, overrides, settings)
     shown = len(jobs) > 1 and progress
-    return map_on_all_cores(_record, jobs, executor, "populations", shown)
+    return map_on_all_cores(_record, jobs, executor, _given_up, "populations", shown)
 
 
 def _folder_name(name: str) -> str:
@@ -131,24 +137,35 @@ def _finished(job: _Job, folder: Path) -> dict[str, Any] | None:
         results = load_results(folder)
     except InputError:
         return None
-    return results if results.get("fingerprint") == fingerprint(job.series, job.settings) else None
+    wanted = fingerprint(job.series, job.settings, job.template.text if job.template else None)
+    return results if results.get("fingerprint") == wanted else None
 
 
-def _rendered(job: _Job) -> dict[str, str] | InputError:
+def _rendered(job: _Job) -> dict[str, Any]:
+    """The files by name, or else the record of a failure."""
     if isinstance(job.series, InputError):
-        return job.series
+        return _failure(job, job.series)
     try:
-        return render(job.series, job.settings)
-    except InputError as error:
-        return error
+        return render(job.series, job.settings, job.template)
     except Exception as error:
-        return InputError(_failure(job, error)["error"])
+        return _failure(job, error)
+
+
+def _save_index(root: Path, jobs: list[_Job], records: list[dict[str, Any]]) -> None:
+    counts = {}
+    for job in jobs:
+        if isinstance(job.series, CountSeries):
+            with contextlib.suppress(InputError):  # there may be no count in the period
+                counts[job.name] = job.series.between(job.settings.start, job.settings.end)
+    index = {"format_version": FORMAT_VERSION, "populations": records}
+    save(root, {"index.html": index_page(records, counts), "index.json": as_json(index)})
 
 
 def write_reports(
     populations: Populations,
     output: str | os.PathLike[str],
     *,
+    template: str | os.PathLike[str] | None = None,
     overrides: Overrides = None,
     executor: Executor | None = None,
     progress: bool | None = None,
@@ -158,8 +175,11 @@ def write_reports(
 
     A report whose counts and parameters are unchanged is kept, so an interrupted run resumes. The
     options and the records returned are those of :func:`assess`, with each ``report`` folder added.
+    ``template`` is as in :func:`write_report`.
     """
-    jobs = _jobs(populations, overrides, settings)
+    own = None if template is None else read_template(template)
+    common = Settings._from(own.settings if own else {}, settings)._given()
+    jobs = [job._replace(template=own) for job in _jobs(populations, overrides, common)]
     root = Path(output)
     save(root, {})  # fail now, not after the first report, if the folder cannot be made
     records: dict[str, dict[str, Any]] = {}
@@ -167,23 +187,32 @@ def write_reports(
     def keep(job: _Job, results: Mapping[str, Any]) -> None:
         record = {key: results.get(key) for key in blank_record(job.name, job.settings)}
         report = None if record["error"] else _folder_name(job.name)
-        records[job.name] = record | {"population": job.name, "report": report}
+        record |= {"population": job.name, "report": report}
+        records[job.name] = record | {"forecast_risk": results.get("forecast_risk")}
 
     for job in jobs:
         if results := _finished(job, root / _folder_name(job.name)):
             keep(job, results)
     waiting = [job for job in jobs if job.name not in records]
-    with _parallel.progress_bar(len(waiting), "reports", progress) as bar:
-        for job, files in zip(
-            waiting, _parallel.each_in_order(_rendered, waiting, executor), strict=True
-        ):
-            if isinstance(files, InputError):
-                keep(job, _failure(job, files))
-            else:
-                save(root / _folder_name(job.name), files)
-                keep(job, json.loads(files["results.json"]))
-            bar.update()
-    ordered = [records[job.name] for job in jobs]
-    index = {"format_version": FORMAT_VERSION, "populations": ordered}
-    save(root, {"index.html": index_page(ordered), "index.json": as_json(index)})
+    for job in waiting:
+        keep(
+            job, _failure(job, InputError("The run has not reached this population. Run it again."))
+        )
+    try:
+        if waiting and (root / "index.html").exists():  # its figures are about to be outdated
+            _save_index(root, jobs, [records[job.name] for job in jobs])
+        with _parallel.progress_bar(len(waiting), "reports", progress) as bar:
+            for place, made in each_when_done(_rendered, waiting, executor, _given_up):
+                job = waiting[place]
+                if "error" not in made:
+                    try:
+                        save(root / _folder_name(job.name), made)
+                        made = json.loads(made["results.json"])
+                    except InputError as error:
+                        made = _failure(job, error)
+                keep(job, made)
+                bar.update()
+    finally:
+        ordered = [records[job.name] for job in jobs]
+        _save_index(root, jobs, ordered)
     return ordered

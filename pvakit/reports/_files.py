@@ -1,6 +1,7 @@
 """A report's three files: making them, and reading the results back."""
 
 import json
+import logging
 import os
 from pathlib import Path
 from typing import Any
@@ -8,53 +9,105 @@ from typing import Any
 from .. import _html
 from ..errors import InputError
 from ..series import CountSeries
-from ._report import FORMAT_VERSION, RESULTS_TYPE, stored_series
+from ._parameters_cell import Template, fill, holds_parameters, read_template
+from ._report import FORMAT_VERSION, RESULTS_TYPE, fingerprint, stored_series
+from ._running import run_here, run_in_kernel
 from ._saving import save
 from ._settings import Settings, analyse
-from ._template import template
+from ._template import signature, template
 
 FILES = ("report.html", "report.ipynb", "results.json")
+_FIRST = '<section class="pvakit-first">'
+_SUPPORTING = '<section class="pvakit-supporting">'
 
 
 def as_json(value: Any) -> str:
     return json.dumps(value, indent=1, allow_nan=False, ensure_ascii=False) + "\n"
 
 
-def render(series: CountSeries, settings: Settings) -> dict[str, str]:
-    """Run the template, and return each file's content. The notebook carries its own counts."""
-    from .._notebook import execute, kernel
-
-    analyse(series, settings)  # so that bad input is reported plainly, before a kernel starts
-    parameters = settings._given() | {"stored_series": stored_series(series)}
-    try:
-        with kernel(preload="pvakit.plots") as manager:
-            import nbformat
-            from nbconvert import HTMLExporter
-
-            notebook = execute(template(), parameters, manager)
-        outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
-        (results,) = (o.data[RESULTS_TYPE] for o in outputs if RESULTS_TYPE in o.get("data", {}))
-    except Exception as error:
-        reason = getattr(error, "evalue", None) or repr(error)
-        raise InputError(
-            f"The report's notebook stopped early ({reason}). Run it again."
-        ) from error
-    exporter = HTMLExporter(
-        template_name="basic", exclude_input=True, exclude_output_prompt=True, exclude_markdown=True
+def _page(notebook: Any, name: str) -> str:
+    """The report's own sections, with whatever the analyst added or changed after the first."""
+    sections: dict[str, list[str]] = {_FIRST: [], _SUPPORTING: []}
+    added = []
+    for cell in notebook["cells"]:
+        others = []
+        for output in cell.get("outputs", []):
+            html = output.get("data", {}).get("text/html", "").lstrip()
+            if html.startswith(tuple(sections)):
+                sections[_FIRST if html.startswith(_FIRST) else _SUPPORTING].append(html)
+            elif not _is_noise(output):
+                others.append(output)
+        if cell["metadata"].get("pvakit") != signature(cell["source"]) and not holds_parameters(
+            cell
+        ):
+            if others:
+                added.append({**cell, "outputs": others})
+            elif cell["cell_type"] == "markdown":
+                added.append(cell)
+    return _html.render(
+        "reports/templates/report.html",
+        name=name,
+        first="".join(sections[_FIRST]),
+        added=_as_html({**notebook, "cells": added}) if added else "",
+        supporting="".join(sections[_SUPPORTING]),
     )
-    shown, _ = exporter.from_notebook_node(notebook)
-    page = _html.render("reports/templates/report.html", name=series.name, outputs=shown)
-    return dict(zip(FILES, [page, nbformat.writes(notebook), as_json(results)], strict=True))
+
+
+def _is_noise(output: Any) -> bool:
+    """Such as <Axes: >, which the last line of a plot leaves beside its figure."""
+    data = output.get("data", {})
+    return set(data) == {"text/plain"} and data["text/plain"].startswith(("<", "[<", "Text("))
+
+
+def _as_html(notebook: Any) -> str:
+    import nbformat
+    from nbconvert import HTMLExporter
+
+    quiet = logging.Logger("nbconvert", logging.ERROR)  # it warns of figures with no alt text
+    exporter = HTMLExporter(
+        template_name="basic",
+        embed_images=True,
+        exclude_input=True,
+        exclude_output_prompt=True,
+        exclude_input_prompt=True,
+        log=quiet,
+    )
+    return exporter.from_notebook_node(nbformat.from_dict(notebook))[0]
+
+
+def render(series: CountSeries, settings: Settings, own: Template | None) -> dict[str, str]:
+    """Run the template, and return each file's content. The notebook carries its own counts."""
+    analyse(series, settings)  # so that bad input is reported plainly, before any cell runs
+    given = settings._given()
+    notebook: Any = own.notebook() if own else template(settings.model, given)
+    fill(notebook, given, stored_series(series))
+    if own:
+        notebook = run_in_kernel(notebook)
+    else:
+        run_here(notebook)
+    shown = [out.get("data", {}) for cell in notebook["cells"] for out in cell.get("outputs", [])]
+    found = [data[RESULTS_TYPE] for data in shown if RESULTS_TYPE in data]
+    if not found:
+        raise InputError("The template shows no results. End it with report.supporting().")
+    results = found[-1] | {"fingerprint": fingerprint(series, settings, own.text if own else None)}
+    contents = _page(notebook, series.name), as_json(notebook), as_json(results)
+    return dict(zip(FILES, contents, strict=True))
 
 
 def write_report(
-    series: CountSeries, output: str | os.PathLike[str], **settings: Any
+    series: CountSeries,
+    output: str | os.PathLike[str],
+    *,
+    template: str | os.PathLike[str] | None = None,
+    **settings: Any,
 ) -> dict[str, Any]:
     """Write ``report.html``, ``report.ipynb`` and ``results.json`` in a folder; return the results.
 
-    If anything fails, an earlier report in the folder stays as it was.
+    ``template`` is a notebook of your own to run. The settings override its parameters. If anything
+    fails, an earlier report in the folder stays as it was.
     """
-    files = render(series, Settings._from(settings))
+    own = None if template is None else read_template(template)
+    files = render(series, Settings._from(own.settings if own else {}, settings), own)
     save(Path(output), files)
     return json.loads(files["results.json"])
 

@@ -16,12 +16,19 @@ def _zeros(name: str, value: Any) -> str | float:
     return _checks.number("zeros, unless it is 'omit',", value, "positive")
 
 
+def _text(name: str, value: Any) -> str:
+    return str(value)
+
+
 COMMON = (
     _options.finite("start", "YEAR", "use no count before this"),
     _options.finite("end", "YEAR", "use no count after this"),
     _options.fraction("level", "the confidence level (default 0.95)", default=0.95),
     _options.whole("replicates", "the number of simulations, where a result needs them"),
     Option("seed", "N", "the seed of those simulations (default 1)", _seed, number_or_word, 1),
+    Option("title", "TEXT", "the report's heading", _text, verbatim=True),
+    Option("author", "NAME", "who made the report", _text, verbatim=True),
+    Option("unit", "WORDS", "what was counted, such as 'breeding pairs'", _text),
 )
 HORIZON = _options.positive("horizon", "YEARS", "how far ahead to look (default 100)")
 TARGET = (

@@ -1,21 +1,26 @@
-"""A report's sections, which the template notebook displays one by one."""
+"""A report's sections, which its notebook displays."""
 
+import datetime
 import hashlib
 import json
 import math
 import platform
 import shlex
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
+from itertools import accumulate
 from typing import Any
 
 from .. import __version__, _html, _wording
 from .._checks import Floats
+from .._release import code_release
 from ..series import CountSeries
+from ._analysis import years_text
 from ._settings import Settings, analyse
 
 FORMAT_VERSION = 1
+_ROOM_FOR_CAUTIONS = 420  # characters, on the first page
 RESULTS_TYPE = "application/vnd.pvakit.results+json"
 
 
@@ -34,6 +39,11 @@ def stored_series(series: CountSeries) -> dict[str, Any]:
     }
     if series.in_years is not None:
         stored["in_years"] = series.in_years
+    if series.unit:
+        stored["unit"] = series.unit
+    if series.parts:
+        stored["parts"] = [stored_series(replace(p, notes=(), source={})) for p in series.parts]
+        stored["combined_as"] = series.combined_as
     if series.cautions:
         stored["cautions"] = list(series.cautions)
     if series.standard_errors is not None:
@@ -41,10 +51,11 @@ def stored_series(series: CountSeries) -> dict[str, Any]:
     return stored
 
 
-def fingerprint(series: CountSeries, settings: Settings) -> str:
-    """Changes with this population's counts or parameters, but not with the rest of its file."""
+def fingerprint(series: CountSeries, settings: Settings, template: str | None = None) -> str:
+    """Changes with the code and with this population's input, but not with the rest of its file."""
     own = {k: v for k, v in stored_series(series).items() if k not in ("notes", "source")}
-    return hashlib.sha256(json.dumps([__version__, own, settings._given()]).encode()).hexdigest()
+    inputs = json.dumps([code_release(), own, settings._given(), template])
+    return hashlib.sha256(inputs.encode()).hexdigest()
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,7 +89,8 @@ class Report:
         self._analysis = analyse(series, self._settings)
         with plots.styled():
             self._page = self._analysis.page()
-        self._cautions = [*self._analysis.record["cautions"], *self._page.cautions]
+        self._cautions = _wording.by_importance([*self._analysis.cautions, *self._page.cautions])
+        self._date = datetime.date.today()
 
     def results(self) -> dict[str, Any]:
         """Return what ``results.json`` holds."""
@@ -86,7 +98,10 @@ class Report:
         return {
             "format_version": FORMAT_VERSION,
             **self._analysis.record,
+            **self._page.figures,
             "cautions": self._cautions,
+            "date": self._date.isoformat(),
+            "answer": self._page.answer,
             "parameters": self._settings._given(),
             "input": stored_series(self._series),
             "versions": versions | {name: version(name) for name in ("numpy", "scipy", "numba")},
@@ -94,8 +109,33 @@ class Report:
         }
 
     def answer(self) -> object:
-        """The title, the answer in words, and every caution."""
-        return _Section(self._html("answer", name=self._series.name, cautions=self._cautions))
+        """The first page, and then any cautions that it has no room for."""
+        used = self._analysis.used
+        counts = f"{len(used.parts)} series" if used.parts else f"{len(used):,} counts"
+        if used.unit:
+            counts += f" of {used.unit}"
+        about = [
+            self._series.name if self._settings.title else None,
+            f"{counts}, {years_text(self._analysis.record)}",
+            self._settings.author,
+            f"{self._date.day} {self._date:%B %Y}",
+        ]
+        lengths = accumulate(map(len, self._cautions))
+        first = max(1, sum(length <= _ROOM_FOR_CAUTIONS for length in lengths))
+        page = _html.render(
+            "reports/templates/first_page.html",
+            page=self._page,
+            title=self._settings.title or f"{self._page.kind}: {self._series.name}",
+            about=filter(None, about),
+            cautions=self._cautions[:first],
+            other_cautions=self._cautions[first:],
+        )
+        return _Section(page)
+
+    def supporting(self) -> object:
+        """All that follows the first page: the four sections below, in one."""
+        parts: list[Any] = [self.details(), self.assumptions(), self.data(), self.provenance()]
+        return _Section("".join(part.html for part in parts), self.results())
 
     def data(self) -> object:
         """The counts, and how they were read and treated."""
@@ -108,6 +148,13 @@ class Report:
             for row in zip(*columns.values(), strict=True)
         ]
         table = _html.Table(list(columns), rows)
+        if series.parts:
+            rows = [
+                [part.name, _wording.exact(time), _wording.exact(count)]
+                for part in series.parts
+                for time, count in zip(part.times, part.counts, strict=True)
+            ]
+            table = _html.Table(["series", "time", "count"], rows)
         return _Section(self._html("data", notes=self._analysis.record["notes"], table=table))
 
     def details(self) -> object:

@@ -1,29 +1,64 @@
 """What the models that give a risk have in common."""
 
+import math
 from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from .. import _wording
+from .. import _wording, forecast
 from .._checks import Floats
 from .._outlook import Outlook
 from .._thresholds import check_not_reached
-from .._wording import percent
+from ..curves import RiskCurve
 from ..errors import ThresholdReached
 from ..estimate import Risk
-from ..series import CountSeries, unit_of
-from ._analysis import RISK_FIELDS, Analysis, Cell, Record
+from ..series import CountSeries, unit_of, usual_gap
+from . import _advice
+from ._advice import Answer
+from ._analysis import RISK_FIELDS, Analysis, Block, Cell, Page, Record, Step, spread
+from ._sections import futures_picture
 
 if TYPE_CHECKING:
+    from ..plots import Picture
     from ._settings import Settings
 
 _USUAL_HORIZON = 100.0
 _USUAL_THRESHOLD = 1.0
+_MOST_STEPS = 1200  # that the forecast is asked to simulate beside another model
 _LOWEST_KEY = -1e308  # for sorting a risk of exactly zero
 _ABOVE_CERTAINTY = 1.0  # the keys are logarithms of risks
 _LIMIT_TITLES = {"risk": "risk", "risk_lower": "lower limit", "risk_upper": "upper limit"}
+
+
+QUESTION = """\
+# A decline, if one is set, takes the place of a threshold.
+question = {"horizon": horizon or 100}
+if decline:
+    question |= {"decline": decline}
+else:
+    question |= {"threshold": threshold or 1, "abundance": abundance}
+"""
+FORECAST_STEP = Step(
+    "## Forecast\n\nThe forecast averages over trend, regulation and counting error, and allows "
+    "for a future unlike the past. It has done best on real populations, so hold the risk above "
+    "against it.",
+    """\
+ahead = pvakit.forecast.fit(series, seed=seed)
+ahead.chance(**question)""",
+)
+
+
+class Details(NamedTuple):
+    results: Sequence[Block]
+    checks: Sequence[Block]
+    assumptions: Sequence[str]
+    cautions: Sequence[str] = ()
+    fails_checks: bool = False
+    verdict: str = ""  # a sentence to follow the headline
 
 
 class RiskAnalysis(Analysis):
@@ -33,7 +68,8 @@ class RiskAnalysis(Analysis):
     HINDCAST_BY_DEFAULT: ClassVar[bool] = False
     EXPECTS_LOW_COUNTS: ClassVar[bool] = False  # so that it can judge a last count of zero
     DIGITS: ClassVar[int] = 5  # that its risk can bear
-    INTERVAL: ClassVar[str] = "confidence interval"
+    SOURCE: ClassVar[str]  # what the first page calls this model
+    SUITS: ClassVar[str]  # the end of a sentence that begins "Use this model"
 
     risk: Risk
 
@@ -62,14 +98,16 @@ class RiskAnalysis(Analysis):
         return self.settings.horizon or _USUAL_HORIZON
 
     @cached_property
-    def target(self) -> dict[str, float]:
+    def target(self) -> dict[str, Any]:
         """The threshold, as the user stated it."""
         target = self.given("threshold", "decline", "abundance")
         if "threshold" not in target and "decline" not in target:
             target["threshold"] = _USUAL_THRESHOLD
             self.cautions.append(
-                "No threshold was given, so 1 was used. That suits only counts of individuals; "
-                "set a threshold, or a decline for an index."
+                _wording.Grave(
+                    "No threshold was given, so 1 was used. That suits only counts of individuals; "
+                    "set a threshold, or a decline for an index."
+                )
             )
         return target
 
@@ -88,19 +126,17 @@ class RiskAnalysis(Analysis):
             "horizon": self.horizon,
         }
 
-    @property
+    @cached_property
     def curve_horizons(self) -> Floats:
-        return np.linspace(0, self.horizon, 61)[1:]
-
-    @property
-    def ahead_label(self) -> str:
-        return f"{unit_of(self.series).capitalize()}s ahead"
+        """Whole steps where there are enough of them, and the horizon last."""
+        step = math.ceil(self.horizon / 100) if self.horizon >= 2 else self.horizon / 4
+        return np.append(np.arange(step, self.horizon * (1 - 1e-9), step), self.horizon)
 
     def fall(self) -> str:
         """The event that ``target`` describes."""
         if "decline" in self.target:
             return f"falls by {_wording.level(self.target['decline'])}"
-        threshold = _wording.exact(self.target["threshold"])
+        threshold = _advice.with_unit(_wording.exact(self.target["threshold"]), self.series)
         if "abundance" in self.target:
             return f"falls from {_wording.exact(self.target['abundance'])} to {threshold}"
         return f"falls to {threshold}"
@@ -110,32 +146,126 @@ class RiskAnalysis(Analysis):
             return current * (1 - self.target["decline"])
         return self.target["threshold"] * current / self.target.get("abundance", current)
 
-    def answer(self, event: str, last_time: float, subject: str = "this population") -> str:
-        risk = self.risk
-        unit = unit_of(self.series)
-        period = f"{_wording.exact(self.horizon)} {unit if self.horizon == 1 else unit + 's'}"
-        low = percent(risk.lower)
-        high = percent(risk.upper)
-        interval = f"{_wording.level(risk.level)} {self.INTERVAL}"
-        sentences = [
-            f"The chance that {subject} {event} within {period} of the last count "
-            f"({_wording.exact(last_time)}) is estimated at {percent(risk.value)}."
-        ]
-        if low == high:
-            sentences.append(f"Both ends of the {interval} are {low} too.")
-        else:
-            sentences.append(
-                f"The counts are consistent with anything from {low} to {high} ({interval})."
-            )
-        if risk.lower < 0.1 and risk.upper > 0.5:
-            sentences.append(
-                "So these counts cannot tell a safe population from one in serious danger."
-            )
-        return " ".join(sentences)
+    @abstractmethod
+    def curve(self) -> RiskCurve:
+        """The risk at each of ``curve_horizons``."""
 
-    def as_probability(self) -> str:
+    @abstractmethod
+    def view(self) -> str:
+        """How this model reads these counts, in a sentence with their own figures."""
+
+    @abstractmethod
+    def details(self) -> Details:
+        """What follows the first page."""
+
+    @cached_property
+    def tested(self) -> forecast.Fit:
+        return forecast.fit(self.series, level=self.settings.level, seed=self.settings.seed)
+
+    @cached_property
+    def answers(self) -> list[Answer]:
+        """This model's, and then the forecast's, unless the horizon is too long to simulate."""
+        found = [Answer(self.SOURCE, self.curve())]
+        if self.horizon <= _MOST_STEPS * usual_gap(self.tested.series):
+            curve = self.tested.risk_over_horizon(horizons=self.curve_horizons, **self.target)
+            found.append(Answer("the forecast", curve))
+        return found
+
+    def comparison(self, fails_checks: bool) -> tuple[str, str]:
+        """Why the two answers differ, and which to lean on."""
+        own, other = (answer.value for answer in self.answers)
+        why = f"{self.view()} {_advice.forecasts_view(self.tested)}"
+        if abs(own - other) > 0.03:
+            calm = replace(self.tested, assumptions=self.tested.assumptions.unchanging())
+            unsurprised = calm.chance(horizon=self.horizon, **self.target).value
+            surprises = abs(unsurprised - own) < abs(unsurprised - other)
+            cause = "the surprises make" if surprises else "their readings of the past make"
+            why += f" Here {cause} most of the gap."
+        lean_on = (
+            f"For a decision, start from the forecast: on real populations its chances have come "
+            f"true more often. Use {self.SOURCE} {self.SUITS}"
+        )
+        if own > other and _advice.has_halved(self.series):
+            lean_on = (
+                "The counts have more than halved, and the forecast understates a fall whose cause "
+                f"persists. Unless that cause is known to have ended, plan on {self.SOURCE}."
+            )
+        if fails_checks:
+            lean_on += " These counts fail some of that model's checks."
+        return why, lean_on
+
+    def would_change(self) -> list[str]:
+        if len(self.answers) < 2:
+            return [_advice.UNFORESEEN]
+        fit = self.tested
+        line = self.threshold_in_counts(fit.current)
+        factor = 2 if 2 * line < 0.8 * fit.current else 0.5
+        if "decline" in self.target:
+            other: dict[str, Any] = {"decline": 1 - factor * (1 - self.target["decline"])}
+            event = f"a fall by {_wording.level(other['decline'])}"
+        else:
+            other = self.target | {"threshold": factor * self.target["threshold"]}
+            event = f"a fall to {_wording.exact(other['threshold'])}"
+        chance = _wording.two_digits(fit.chance(horizon=self.horizon, **other).value)
+        return [
+            *_advice.if_counted(fit, line, self.horizon, self.settings.seed),
+            f"Another danger line. For {event}, the forecast's chance is {chance}.",
+            _advice.UNFORESEEN,
+        ]
+
+    def page(self) -> Page:
+        answers = self.answers
+        details = self.details()
+        why, lean_on = self.comparison(details.fails_checks) if len(answers) > 1 else ("", "")
+        last = self.used.times[-1]
+        figures = {}
+        if len(answers) > 1:
+            figures = spread(forecast_risk=answers[1].curve[-1])
         kind = f"{_wording.level(self.risk.level)} {self.risk.method}"
-        return f"As a probability: {self.record['summary']}, {kind} interval."
+        return Page(
+            kind="Extinction risk",
+            question=f"How likely is it that this population {self.fall()} within "
+            f"{_advice.period(self.horizon, self.series)} of the last count "
+            f"({_wording.exact(round(last, 2))})?",
+            answer=" ".join(filter(None, [_advice.headline(answers), details.verdict])),
+            picture=self.past_and_futures(),
+            sides=[answer.side() for answer in answers],
+            how_sure=_advice.how_sure(answers),
+            how_far=_advice.how_far(answers, self.series),
+            why_they_differ=why,
+            lean_on=lean_on,
+            would_change=self.would_change(),
+            next_step=_advice.next_step(answers, self.series),
+            cautions=details.cautions,
+            results=[
+                f"In full, the risk for {answers[0].source} is {self.record['summary']}, {kind} "
+                "interval.",
+                self.curves(),
+                *details.results,
+            ],
+            checks=details.checks,
+            assumptions=details.assumptions,
+            figures=figures,
+        )
+
+    def past_and_futures(self) -> "Picture":
+        horizon = min(self.horizon, _MOST_STEPS * usual_gap(self.tested.series))
+        line = self.threshold_in_counts(self.tested.current)
+        return futures_picture(self.tested, horizon, line)
+
+    def curves(self) -> "Picture":
+        from .. import plots
+
+        axes = plots.subplots(height=2.9)[1]
+        for (source, curve), color in zip(self.answers, [plots.BLUE, plots.ORANGE], strict=False):
+            plots.risk_curve(curve, label=source, color=color, ax=axes)
+        axes.set_xlabel(f"{unit_of(self.series).capitalize()}s ahead")
+        return plots.show(
+            axes,
+            caption="How the risk builds with time. Each band spans that answer's limits: the "
+            "wider it is, the less the counts can say.",
+            alt="Risk curves, each within a shaded band.",
+        )
 
     @classmethod
     def printed_cells(cls, record: Record) -> dict[str, str]:
@@ -161,5 +291,9 @@ class RiskAnalysis(Analysis):
         for field, title in _LIMIT_TITLES.items():
             log = record[f"log_{field}"]  # sorting by it keeps the tiniest risks in order
             key = _LOWEST_KEY if log is None else log
-            cells[title] = Cell(percent(record[field]), _ABOVE_CERTAINTY if reached else key)
+            cells[title] = Cell(
+                _wording.two_digits(record[field]), _ABOVE_CERTAINTY if reached else key
+            )
+        if (tested := record.get("forecast_risk")) is not None:
+            cells["forecast's chance"] = Cell(_wording.two_digits(tested), tested)
         return cells

@@ -1,10 +1,10 @@
 """Parts of a page that several models show."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from .. import _wording, diffusion
+from .. import _wording, diffusion, forecast
+from .._html import Table
 from ..errors import InputError
-from ..estimate import table_of
 from ..series import CountSeries
 from ._analysis import Block
 
@@ -17,19 +17,35 @@ MODEL_MAY_BE_WRONG = (
 )
 
 
-def counts_picture(axes: Any, series: CountSeries, caption: str) -> "Picture":
+def futures_picture(
+    fit: forecast.Fit, horizon: float, line: float | None, line_name: str = "danger line"
+) -> "Picture":
     from .. import plots
 
+    axes = plots.fan(fit, horizon=horizon, threshold=line, ax=plots.subplots(height=2.5)[1])
+    handles, labels = axes.get_legend_handles_labels()
+    labels = [line_name if label == "threshold" else label for label in labels]
+    axes.legend(handles, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
     return plots.show(
         axes,
-        caption=f"Counts of {series.name}. {caption}",
-        alt=f"The counts from {_wording.period(series.times)}.",
+        caption="The counts, and the spread of the forecast's possible futures. Any one future "
+        "wanders up and down, so more touch the dashed line than lie below it at any one time.",
+        alt=f"The counts from {_wording.period(fit.series.times)}, and then a fan of futures.",
     )
 
 
 class Checks(NamedTuple):
     blocks: list[Block]
-    flagged: list[str] | None  # None if the checks could not be run
+    findings: dict[str, str] | None  # of the flagged checks; None if they could not be run
+
+    def crashes(self) -> list[str]:
+        """A caution if the changes are more abrupt than steady noise would make them."""
+        found = self.findings or {}
+        if not {"outliers", "normality"} & set(found):
+            return []
+        finding = found.get("outliers", "Some changes are more abrupt than this model expects.")
+        advice = "Check the counts. If there are real crashes, the model's risk is too low."
+        return [_wording.Grave(f"{finding} {advice}")]
 
 
 def plain_checks(series: CountSeries, seed: int) -> Checks:
@@ -48,7 +64,7 @@ def plain_checks(series: CountSeries, seed: int) -> Checks:
         return Checks([f"The checks against a plain random walk were not run. {error}"], None)
     diagnostics = diffusion.diagnose(fit, seed=seed)
     picture = plots.show(
-        plots.qq(diagnostics),
+        plots.qq(diagnostics, ax=plots.subplots(height=2.7)[1]),
         caption="Each point is one change in the log count. If the changes follow a normal curve, "
         "the points lie near the line.",
         alt="The observed changes plotted against normal quantiles.",
@@ -60,5 +76,11 @@ def plain_checks(series: CountSeries, seed: int) -> Checks:
         "exactly. Each raises a false alarm one time in twenty, and a short series can pass them "
         "all even when that model is wrong."
     )
-    flagged = [name for name, check in diagnostics.checks.items() if check.flagged]
-    return Checks([*blocks, picture, table_of(diagnostics)], flagged)
+    checks = diagnostics.checks
+    rows = [
+        (name, f"{'Flagged' if c.flagged else 'Not flagged'} (p = {c.p_value:.2g})", c.finding)
+        for name, c in checks.items()
+    ]
+    table = Table(["check", "result", "what it means"], rows, "Checks of the plain model")
+    findings = {name: check.finding for name, check in checks.items() if check.flagged}
+    return Checks([*blocks, picture, table], findings)

@@ -13,6 +13,7 @@ from ._models import MODELS
 from ._questions import COMMON
 
 _DEFAULT_MODEL = next(iter(MODELS))
+COMBINING = [name for name, analysis in MODELS.items() if analysis.TAKES_PARTS]
 
 
 def _gathered() -> dict[str, Option]:
@@ -88,6 +89,11 @@ class Settings:
 
 
 def analyse(series: CountSeries, settings: Settings) -> Analysis:
+    if series.parts and not MODELS[settings.model].TAKES_PARTS:
+        raise InputError(
+            f"The {settings.model} model cannot combine several series. Use --model "
+            f"{' or '.join(COMBINING)}."
+        )
     return MODELS[settings.model](series, settings)
 
 

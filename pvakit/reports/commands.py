@@ -23,9 +23,10 @@ from ._arguments import add_flags, from_yaml
 from ._batch import assess, write_reports
 from ._files import write_report
 from ._formats import FORMATS, Records, printable
+from ._parameters_cell import read_template
 from ._saving import save
-from ._settings import OPTIONS, Settings
-from ._template import template_path
+from ._settings import COMBINING, OPTIONS, Settings
+from ._template import template_path, template_text
 
 _READING = {option.name: option for option in reading.OPTIONS}
 
@@ -75,6 +76,10 @@ def _asked(
 
 def _input(arguments: argparse.Namespace) -> _Input:
     how, layers = _asked(arguments, OPTIONS)
+    if template := getattr(arguments, "template", None):
+        layers.insert(0, read_template(template).settings)
+    if how.get("combine"):
+        layers.insert(0, {"model": COMBINING[0]})
     settings = Settings._from(*layers)
     populations = reading.read_populations(arguments.file, keep_errors=True, **how)
     overrides = {}
@@ -146,6 +151,7 @@ def _add_report(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output", metavar="DIR", default="pvakit-report", help="the folder (default %(default)s)"
     )
+    parser.add_argument("--template", metavar="NOTEBOOK", help="run your own copy of the notebook")
 
 
 def _report(arguments: argparse.Namespace) -> bool:
@@ -156,6 +162,7 @@ def _report(arguments: argparse.Namespace) -> bool:
             records = write_reports(
                 given.populations,
                 folder,
+                template=arguments.template,
                 overrides=given.overrides,
                 executor=executor,
                 progress=True,
@@ -166,7 +173,8 @@ def _report(arguments: argparse.Namespace) -> bool:
     ((name, series),) = given.populations.items()
     assert not isinstance(series, InputError)
     own = Settings._from(given.settings, given.overrides.get(name, {}))
-    return _show([write_report(series, folder, **own._given())], "table", folder / "report.html")
+    results = write_report(series, folder, template=arguments.template, **own._given())
+    return _show([results], "table", folder / "report.html")
 
 
 def _add_hindcast(parser: argparse.ArgumentParser) -> None:
@@ -222,8 +230,20 @@ def _read(arguments: argparse.Namespace) -> bool:
     return not any(record["error"] for record in records)
 
 
+def _add_template(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--model", metavar="NAME", help="show each step of this model's analysis")
+    parser.add_argument("--output", metavar="NOTEBOOK", help="write a copy here, for you to change")
+
+
 def _template(arguments: argparse.Namespace) -> bool:
-    print(template_path())
+    if arguments.output is None:
+        print(template_path(arguments.model))
+        return True
+    target = Path(arguments.output)
+    if target.exists():
+        raise InputError(f"{arguments.output!r} exists already. Choose another name, or delete it.")
+    save(target.parent, {target.name: template_text(arguments.model)})
+    print(target)
     return True
 
 
@@ -232,5 +252,5 @@ COMMANDS = {
     "assess": (_add_assess, _assess),
     "hindcast": (_add_hindcast, _hindcast),
     "read": (_add_read, _read),
-    "template": (lambda parser: None, _template),
+    "template": (_add_template, _template),
 }

@@ -9,8 +9,10 @@ _NAMES = (
     "canonical",
     "percentiles",
     "forecast",
+    "growth",
+    "red-list",
 )
 
 MODELS: dict[str, type[Analysis]] = {
-    name: import_module(f".{name}", __name__).ANALYSIS for name in _NAMES
+    name: import_module(f".{name.replace('-', '_')}", __name__).ANALYSIS for name in _NAMES
 }

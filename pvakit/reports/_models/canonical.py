@@ -1,6 +1,7 @@
 """``--model canonical``: the risk that a regulated population dies out."""
 
 import math
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,13 +10,12 @@ from ... import _options, _wording, canonical
 from ...curves import RiskCurve
 from ...estimate import table_of
 from ...series import CountSeries
-from .. import _questions
-from .._analysis import Page, spread, with_limits
-from .._risks import RiskAnalysis
-from .._sections import MODEL_MAY_BE_WRONG, counts_picture, plain_checks
+from .. import _advice, _questions
+from .._analysis import Step, spread, with_limits
+from .._risks import FORECAST_STEP, Details, RiskAnalysis
+from .._sections import MODEL_MAY_BE_WRONG, plain_checks
 
 if TYPE_CHECKING:
-    from ...plots import Picture
     from .._settings import Settings
 
 
@@ -28,6 +28,33 @@ class Canonical(RiskAnalysis):
     )
     FITTING = ("growth_rate", "generation_time")
     FIELDS = ("horizon", "counts", *with_limits(*canonical.COLUMNS))
+    SOURCE = "the ceiling model"
+    SUITS = "if you know that the habitat will keep supporting the same numbers."
+    STEPS = (
+        Step(
+            "## Fit\n\nThe canonical model has logistic growth towards a carrying capacity, with "
+            "environmental and demographic stochasticity. It counts time in generations.",
+            """\
+fit = pvakit.canonical.fit(series, growth_rate=growth_rate, generation_time=generation_time or 1)
+limits = fit.intervals(
+    method=method or "inversion", replicates=replicates or 1000, level=level, seed=seed
+)
+limits""",
+        ),
+        Step(
+            "The risk is the chance of dying out, for a population that starts at its capacity.",
+            """\
+question = {"horizon": horizon or 100, "threshold": 1}
+risk = limits.risk(horizon=question["horizon"] / fit.generation_time)
+risk""",
+        ),
+        Step(
+            "## Check\n\nThis model needs density dependence to be flagged here, and has no room "
+            "for outliers.",
+            'pvakit.diffusion.diagnose(pvakit.diffusion.fit(series, zeros="omit"), seed=seed)',
+        ),
+        FORECAST_STEP,
+    )
 
     @classmethod
     def fit_series(cls, series: CountSeries, settings: "Settings") -> canonical.Fit:
@@ -46,32 +73,31 @@ class Canonical(RiskAnalysis):
         record |= spread(**{name: getattr(self.limits, name) for name in canonical.COLUMNS})
         return record | {"counts": len(self.fit.series)}
 
-    def page(self) -> Page:
-        from ... import plots
+    @cached_property
+    def target(self) -> dict[str, float]:
+        return {"threshold": 1.0}  # the forecast's nearest match to dying out
 
-        axes = plots.counts(self.series)
-        axes.axhline(self.limits.capacity.value, color=plots.GREY, linestyle="--")
+    def fall(self) -> str:
+        return "dies out"
+
+    def curve(self) -> RiskCurve:
+        generations = self.curve_horizons / self.fit.generation_time
+        logits = np.transpose([self.limits.risk(horizon=ahead).logits for ahead in generations])
+        return RiskCurve("horizon", self.curve_horizons, logits, self.risk.level, self.risk.method)
+
+    def view(self) -> str:
+        capacity = _advice.with_unit(_wording.rounded(self.limits.capacity.value), self.series)
+        return f"The ceiling model has the population always return towards {capacity}."
+
+    def details(self) -> Details:
         checks = plain_checks(self.series, self.settings.seed)
-        cautions = []
-        if checks.flagged is not None and "density dependence" not in checks.flagged:
+        cautions = checks.crashes()
+        if checks.findings is not None and "density dependence" not in checks.findings:
             cautions.append(
-                "The counts show no clear sign of the regulation that this model assumes. Compare "
-                "the diffusion model."
+                "The counts show no clear sign of the regulation that the ceiling model assumes."
             )
-        if {"normality", "outliers"} & set(checks.flagged or []):
-            cautions.append(
-                "Some changes are too abrupt or lopsided for this model's steady noise. If they "
-                "are real crashes, the risk is too low."
-            )
-        return Page(
-            question="Extinction risk",
-            answer=self.answer("dies out", self.fit.series.times[-1]),
-            remarks=[self.as_probability(), self._mean_time()],
-            cautions=cautions,
-            counts=counts_picture(
-                axes, self.series, "The dashed line is the estimated carrying capacity."
-            ),
-            results=[self._curve(), table_of(self.limits)],
+        return Details(
+            results=[self._mean_time(), table_of(self.limits)],
             checks=checks.blocks,
             assumptions=[
                 "The counts are exact numbers of individuals, not an index, a density or a weight.",
@@ -82,6 +108,8 @@ class Canonical(RiskAnalysis):
                 "One generation's luck says nothing of the next, and there are no catastrophes.",
                 MODEL_MAY_BE_WRONG,
             ],
+            cautions=cautions,
+            fails_checks=bool(cautions),
         )
 
     def _mean_time(self) -> str:
@@ -94,21 +122,6 @@ class Canonical(RiskAnalysis):
             f"{upper if math.isfinite(time.upper) else 'no upper limit'}. Rely on the limits more "
             "than on the estimate. These figures mean something only if the counts are of "
             "individuals."
-        )
-
-    def _curve(self) -> "Picture":
-        from ... import plots
-
-        generations = self.curve_horizons / self.fit.generation_time
-        logits = np.transpose([self.limits.risk(horizon=ahead).logits for ahead in generations])
-        curve = RiskCurve("horizon", self.curve_horizons, logits, self.risk.level, self.risk.method)
-        axes = plots.risk_curve(curve)
-        axes.set(ylabel="Chance of extinction", xlabel=self.ahead_label)
-        return plots.show(
-            axes,
-            caption="How the risk builds with time. A band that reaches the top means that the "
-            "counts cannot rule out an unregulated population.",
-            alt="A risk curve within a shaded confidence band.",
         )
 
 

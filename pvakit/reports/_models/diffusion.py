@@ -4,39 +4,26 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ... import _options, _wording, diffusion, iucn
+from ... import _options, _wording, diffusion
 from ..._html import Table
+from ...curves import RiskCurve
 from ...errors import InputError
 from ...estimate import interval_text, table_of, value_text
-from ...series import CountSeries
-from .. import _questions
-from .._analysis import Block, Page, Record, spread, with_limits
-from .._risks import RiskAnalysis
-from .._sections import MODEL_MAY_BE_WRONG, counts_picture, plain_checks
+from ...series import CountSeries, unit_of
+from .. import _advice, _questions, _red_list
+from .._analysis import Record, Step, spread, with_limits
+from .._risks import FORECAST_STEP, QUESTION, Details, RiskAnalysis
+from .._sections import MODEL_MAY_BE_WRONG, plain_checks
 
 if TYPE_CHECKING:
-    from ...plots import Picture
     from .._settings import Settings
 
-_CASES = ("", "_best_case", "_worst_case")
-_CATEGORY_WORDS = {
-    "CR": "Critically Endangered",
-    "EN": "Endangered",
-    "VU": "Vulnerable",
-    None: "no threatened category",
-}
 _ESTIMATOR_MEANINGS = {
     "mle": "counts are exact",
     "oear": "resists errors in the counts",
     "state-space": "estimates the errors in the counts",
 }
-
-
-def _verdict(name: str, result: iucn.CriterionE | iucn.CriterionA2) -> str:
-    return (
-        f"{name} points to {_CATEGORY_WORDS[result.category]} (best case "
-        f"{_CATEGORY_WORDS[result.best_case]}, worst case {_CATEGORY_WORDS[result.worst_case]})."
-    )
+_BOUNCING = {"observation error", "density dependence"}
 
 
 class Diffusion(RiskAnalysis):
@@ -47,15 +34,38 @@ class Diffusion(RiskAnalysis):
         _questions.ZEROS,
         _questions.generation_time("adds the Red List criteria"),
         _questions.method(diffusion.METHODS),
+        *_red_list.OPTIONS,
     )
     FITTING = ("variance", "zeros")
     HINDCAST_BY_DEFAULT = True
     FIELDS = (
         *("threshold", "decline", "abundance", "horizon", "estimator", "counts", "current"),
         *with_limits("drift", "variance"),
-        *(f"criterion_e{case}" for case in _CASES),
-        *(f"criterion_a2{case}" for case in _CASES),
-        *with_limits("a2_decline"),
+        *_red_list.CRITERIA_FIELDS,
+    )
+    LATER_FIELDS = _red_list.SUMMARY_FIELDS
+    SOURCE = "the trend model"
+    SUITS = "if you know that the past trend has a lasting cause."
+    STEPS = (
+        Step(
+            "## Fit\n\nThe logarithm of the count is taken as a random walk. The *drift* is its "
+            "mean change per year, and the *variance* says how much that change varies.",
+            'fit = pvakit.diffusion.fit(series, variance=variance or "mle", zeros=zeros, '
+            "level=level)\nfit",
+        ),
+        Step(
+            "The risk is the chance of touching the threshold at any time within the horizon.",
+            QUESTION
+            + "\nrisk = fit.risk(**question, method=method, replicates=replicates or 2000, "
+            "seed=seed)\nrisk",
+        ),
+        Step(
+            "## Check\n\nFive checks hold the counts against that model. A flag is a reason to "
+            "look, and a short series can pass them all even when the model is wrong.",
+            "pvakit.diffusion.diagnose(fit, seed=seed)",
+        ),
+        FORECAST_STEP,
+        _red_list.step("fit"),
     )
 
     @classmethod
@@ -63,7 +73,8 @@ class Diffusion(RiskAnalysis):
         return diffusion.fit(series, **settings._given(*cls.FITTING, "level"))
 
     def run(self) -> dict[str, Any]:
-        self.question: dict[str, Any] = self.target | self.given("method", "replicates", "seed")
+        interval = self.given("method", "replicates")
+        self.question: dict[str, Any] = self.target | interval | self.given("seed")
         self.fit = fit = self.fit_series(self.series, self.settings)
         self.notes += fit.notes
         self.used = fit.series
@@ -72,64 +83,53 @@ class Diffusion(RiskAnalysis):
             self.cautions.append(f"The {self.risk.method} interval does not use replicates.")
         record |= self.target | spread(drift=fit.drift, variance=fit.variance)
         record |= {"estimator": fit.estimator, "counts": len(fit.series), "current": fit.current}
-        years = self.settings.generation_time
-        if years and self.series.in_years is False:
-            self.cautions.append(iucn.UNIT_UNKNOWN)
-        elif years:
-            self.e = iucn.criterion_e(fit, generation_time=years, **self.question)
-            self.a2 = iucn.criterion_a2(fit, generation_time=years)
-            for name, result in [("criterion_e", self.e), ("criterion_a2", self.a2)]:
-                record[name] = result.category or "not met"
-                record[f"{name}_best_case"] = result.best_case or "not met"
-                record[f"{name}_worst_case"] = result.worst_case or "not met"
-                self.cautions += result.cautions
-            record |= spread(a2_decline=self.a2.decline)
-        return record
+        self.red_list, fields = _red_list.beside_a_risk(self, fit, self.target, **interval)
+        return record | fields
 
     @classmethod
     def printed_cells(cls, record: Record) -> dict[str, str]:
-        cells = super().printed_cells(record)
-        for name, label in [("criterion_e", "E"), ("criterion_a2", "A2")]:
-            if record[name]:
-                category, best, worst = (record[name + case] for case in _CASES)
-                cells[f"{label} (best, worst)"] = f"{category} ({best}, {worst})"
-        return cells
+        return super().printed_cells(record) | _red_list.printed_cells(record)
 
-    def page(self) -> Page:
-        from ... import plots
+    def curve(self) -> RiskCurve:
+        return self.fit.risk_over_horizon(horizons=self.curve_horizons, **self.question)
 
+    def view(self) -> str:
+        trend = _advice.yearly_change(self.fit.drift.value, self.series)
+        swings = "every swing" if self.fit.estimator == "mle" else "the rest, bar counting error,"
+        return (
+            f"The trend model finds {trend}, carries that on for ever, and takes {swings} as "
+            "lasting."
+        )
+
+    def details(self) -> Details:
         fit = self.fit
-        remarks = [self.as_probability()]
-        results: list[Block] = [
-            self._curves(),
-            table_of(fit),
-            "The drift is the average change in the logarithm of the count per unit of time: 0.02 "
-            "is about 2% growth. The variance measures how much that change differs from one time "
-            "to the next.",
-        ]
-        if self.record["criterion_e"]:
-            remarks.append(
-                f"{_verdict('Red List Criterion E (risk)', self.e)} "
-                f"{_verdict('Criterion A2 (decline)', self.a2)} "
-                "This is evidence for an assessor, not a listing."
-            )
-            results += [table_of(self.e), table_of(self.a2)]
         checks = plain_checks(fit.series, self.settings.seed)
-        cautions = []
-        if checks.flagged:
-            flagged = _wording.listing(checks.flagged)
-            cautions.append(f"The checks of the plain model flag {flagged}. See below.")
-        axes = plots.counts(self.series, threshold=self.threshold_in_counts(fit.current), log=True)
-        return Page(
-            question="Extinction risk",
-            answer=self.answer(self.fall(), fit.series.times[-1]),
-            remarks=remarks,
-            cautions=cautions,
-            counts=counts_picture(
-                axes, self.series, "On this scale, equal steps are equal percentages."
-            ),
-            results=results,
-            checks=[*checks.blocks, self._estimators()],
+        findings = checks.findings or {}
+        cautions = checks.crashes()
+        if "runs" in findings.get("autocorrelation", "") and fit.estimator != "oear":
+            cautions.append(
+                "Good and bad years come in runs, so the trend model's risk is too low."
+            )
+        said = any(caution.startswith("Rises tend") for caution in fit.cautions)
+        if _BOUNCING & set(findings) and fit.estimator == "mle" and not said:
+            cautions.append(
+                "The counts keep returning to a usual level, or hold errors. The trend model takes "
+                "every swing as lasting, so it may overstate the risk."
+            )
+        swing = np.expm1(np.sqrt(fit.variance.value))
+        allowed_for = set() if fit.estimator == "mle" else {"observation error", "autocorrelation"}
+        return Details(
+            results=[
+                table_of(fit),
+                f"The drift of {fit.drift.value:.2g} means "
+                f"{_advice.yearly_change(fit.drift.value, self.series)}, on average. The variance "
+                f"of {fit.variance.value:.2g} means that a typical {unit_of(self.series)} differs "
+                f"from that by about {swing:.0%}.",
+                self._thresholds(),
+                self._estimators(),
+                *_red_list.blocks(self.red_list),
+            ],
+            checks=checks.blocks,
             assumptions=[
                 "The trend and the variability of the years counted carry on unchanged: no new "
                 "threat, no new protection.",
@@ -141,33 +141,26 @@ class Diffusion(RiskAnalysis):
                 else "Errors in the counts are unrelated from year to year, and do not drift.",
                 MODEL_MAY_BE_WRONG,
             ],
+            cautions=cautions,
+            fails_checks=bool(set(findings) - allowed_for),
+            verdict=_red_list.sentence(self.red_list),
         )
 
-    def _curves(self) -> "Picture":
-        from ... import plots
-
-        size = self.target.get("abundance", self.fit.current)
-        threshold = self.target.get("threshold") or self.threshold_in_counts(size)
-        by_time = self.fit.risk_over_horizon(horizons=self.curve_horizons, **self.question)
-        by_size = self.fit.risk_over_threshold(
-            thresholds=np.geomspace(threshold / 10, max(threshold, 0.95 * size), 50),
+    def _thresholds(self) -> Table:
+        size = self.target.get("abundance", min(self.fit.current, self.used.counts[-1]))
+        sizes = [float(f"{size * share:.2g}") for share in (0.75, 0.5, 0.2, 0.1, 0.01)]
+        curve = self.fit.risk_over_threshold(
+            thresholds=sizes,
             horizon=self.horizon,
             **self.given("abundance", "method", "replicates", "seed"),
         )
-        figure, (left, right) = plots.subplots(1, 2, sharey=True)
-        plots.risk_curve(by_time, ax=left).set_xlabel(self.ahead_label)
-        plots.risk_curve(by_size, ax=right)
-        right.set(xscale="log", ylabel="", xlabel="Threshold (log scale)")
-        right.axvline(threshold, color=plots.RED, linestyle="--")
-        right.xaxis.set_major_formatter("{x:,.10g}")
-        right.get_legend().remove()
-        return plots.show(
-            figure,
-            caption="Left: how the risk builds with time. Right: the risk over the whole period "
-            "for other thresholds, with the chosen one dashed. The wider the band, the less the "
-            "counts can say.",
-            alt="Two risk curves, each within a shaded confidence band.",
-        )
+        rows = [
+            (_wording.number(line), _wording.two_digits(value), _advice.spanning(lower, upper))
+            for line, value, lower, upper in zip(
+                sizes, curve.value, curve.lower, curve.upper, strict=True
+            )
+        ]
+        return Table(["threshold", "risk", "limits"], rows, "The risk for other thresholds")
 
     def _estimators(self) -> Table:
         rows = []
@@ -180,7 +173,7 @@ class Diffusion(RiskAnalysis):
                     risk = self.risk
                 else:
                     fit = self.fit_series(self.series, self.settings._changed(variance=name))
-                    risk = fit.risk(horizon=self.horizon, **self.target)  # type: ignore[arg-type]
+                    risk = fit.risk(horizon=self.horizon, **self.target)
             except InputError as error:
                 rows.append([label, "", "", str(error)])
                 continue

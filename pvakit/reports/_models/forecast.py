@@ -1,21 +1,22 @@
 """``--model forecast``: the averaged forecast that was tested on real populations."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ... import _options, _wording, forecast
 from ..._outlook import SUBJECTS
+from ...curves import RiskCurve
 from ...estimate import table_of
 from ...series import CountSeries
-from .. import _questions
-from .._analysis import Page, spread, with_limits
-from .._risks import RiskAnalysis
-from .._sections import counts_picture
+from .. import _advice, _questions, _red_list
+from .._advice import Answer
+from .._analysis import Page, Record, Step, spread, with_limits
+from .._risks import QUESTION, Details, RiskAnalysis
 
 if TYPE_CHECKING:
-    from ...plots import Picture
     from .._settings import Settings
 
-_SUBJECT_WORDS = {"population": "this population", "counts": "a count of this population"}
+_SUBJECT_WORDS = {"population": "the true population", "counts": "a count"}
 
 
 class Forecast(RiskAnalysis):
@@ -23,17 +24,40 @@ class Forecast(RiskAnalysis):
         *_questions.TARGET,
         _questions.HORIZON,
         _options.one_of("of", SUBJECTS, "what must fall, the population (default) or the counts"),
+        _questions.generation_time("adds the Red List criteria"),
+        *_red_list.OPTIONS,
     )
     FIELDS = (
         *("threshold", "decline", "abundance", "horizon", "of", "counts", "current"),
         *with_limits("drift"),
         *("trend_weight", "regulation_weight", "cycles_weight"),
+        *_red_list.CRITERIA_FIELDS,
+        *_red_list.SUMMARY_FIELDS,
     )
     USES_STANDARD_ERRORS = True
     HINDCAST_BY_DEFAULT = True
     EXPECTS_LOW_COUNTS = True
     DIGITS = 3
-    INTERVAL = "credible interval"
+    TAKES_PARTS = True
+    STEPS = (
+        Step(
+            "## Fit\n\nThe forecast weighs many stories about trend, regulation and counting "
+            "error. A weight that has hardly moved means that the counts say little.",
+            "fit = pvakit.forecast.fit(series, level=level, seed=seed)\nfit",
+        ),
+        Step(
+            "## Check\n\nThe estimated true sizes should follow the counts. A count far outside "
+            "the band deserves a second look.",
+            "fit.past().to_frame().round(1).tail(10)",
+        ),
+        Step(
+            "## Forecast\n\nThe risk has the doubt averaged in. Its limits say how far it could "
+            "move if we knew which story is true.",
+            QUESTION + '\nrisk = fit.risk(**question, of=of or "population", '
+            "replicates=replicates or 4000)\nrisk",
+        ),
+        _red_list.step("fit"),
+    )
 
     @classmethod
     def fit_series(cls, series: CountSeries, settings: "Settings") -> forecast.Fit:
@@ -47,45 +71,60 @@ class Forecast(RiskAnalysis):
         record = self.keep_risk(fit.risk(horizon=self.horizon, of=self.of, **self.question))
         record |= self.target | spread(drift=fit.drift)
         record |= {f"{name}_weight": item.weight for name, item in fit.evidence.items()}
-        return record | {"of": self.of, "counts": len(fit.series), "current": fit.current}
+        self.red_list, fields = _red_list.beside_a_risk(
+            self, fit, self.target, **self.given("replicates")
+        )
+        return record | fields | {"of": self.of, "counts": len(fit.series), "current": fit.current}
+
+    @classmethod
+    def printed_cells(cls, record: Record) -> dict[str, str]:
+        return super().printed_cells(record) | _red_list.printed_cells(record)
+
+    def curve(self, of: str | None = None) -> RiskCurve:
+        return self.fit.risk_over_horizon(
+            horizons=self.curve_horizons, of=of or self.of, **self.question
+        )
+
+    @cached_property
+    def answers(self) -> list[Answer]:
+        subjects = sorted(SUBJECTS, key=lambda of: of != self.of)
+        return [Answer(_SUBJECT_WORDS[of], self.curve(of)) for of in subjects]
+
+    def view(self) -> str:
+        return _advice.forecasts_view(self.fit)
+
+    def comparison(self, fails_checks: bool) -> tuple[str, str]:
+        return (
+            f"{self.view()} A count also scatters about the true size, so one poor survey can "
+            "cross the line by itself.",
+            "Use the true population for decisions about the species, and a count for any rule "
+            "that a survey will trigger.",
+        )
 
     def page(self) -> Page:
+        return super().page()._replace(kind="Forecast", figures={})
+
+    def details(self) -> Details:
         from ... import plots
 
         fit = self.fit
-        today = fit.current if self.of == "population" else fit.series.counts[-1]
-        axes = plots.true_sizes(fit.past())
-        plots.fan(
-            fit,
-            horizon=self.horizon,
-            threshold=self.threshold_in_counts(today),
-            of=self.of,
-            ax=axes,
-        )
-        (other,) = set(SUBJECTS) - {self.of}
-        chance = fit.chance(horizon=self.horizon, of=other, **self.question)
-        return Page(
-            question="Forecast",
-            answer=self.answer(self.fall(), fit.series.times[-1], _SUBJECT_WORDS[self.of]),
-            remarks=[
-                "The estimate has the doubt about the population averaged in, so it is the figure "
-                f"to bet on. The chance that {_SUBJECT_WORDS[other]} {self.fall()} is "
-                f"{_wording.percent(chance.value)}: counts scatter about the true size.",
-                self.as_probability(),
-            ],
-            counts=counts_picture(
-                axes,
-                self.series,
-                "The fan shows where the futures lie in each year. A single future wanders up and "
-                "down within it, so more reach the threshold than lie below it at any one time.",
-            ),
+        axes = plots.true_sizes(fit.past(), ax=plots.counts(self.series, log=True))
+        trend = fit.evidence["trend"]
+        return Details(
             results=[
-                self._curve(),
+                plots.show(
+                    axes,
+                    caption="The counts, and the estimated true size within its band.",
+                    alt="A smooth line and a band through the counts.",
+                ),
                 table_of(fit),
-                "The drift is the lasting change in the logarithm of the size per year: 0.02 is "
-                "about 2% growth. A weight is the probability of that feature. If it has hardly "
-                "moved from where it began, the counts say little about it.",
+                f"The drift of {fit.drift.value:.2g} means "
+                f"{_advice.yearly_change(fit.drift.value, self.series)} in the long run. A weight "
+                "is the probability of that feature: these counts move the weight for a trend from "
+                f"{trend.prior:.0%} to {_wording.share(trend.weight)}.",
+                *_red_list.blocks(self.red_list),
             ],
+            checks=[],
             assumptions=[
                 "This population is no more surprising than the birds, salmon, insects and mammals "
                 "on which the forecast was tested. Those lasted long enough to be counted for "
@@ -95,21 +134,7 @@ class Forecast(RiskAnalysis):
                 "The counts track the true size, with errors that do not drift.",
                 "Growth does not falter when the population is small.",
             ],
-        )
-
-    def _curve(self) -> "Picture":
-        from ... import plots
-
-        curve = self.fit.risk_over_horizon(
-            horizons=self.curve_horizons, of=self.of, **self.question
-        )
-        axes = plots.risk_curve(curve)
-        axes.set_xlabel(self.ahead_label)
-        return plots.show(
-            axes,
-            caption="How the chance builds with time. The band is how far it could move if we "
-            "knew this population's true trend and variability.",
-            alt="A risk curve within a shaded band.",
+            verdict=_red_list.sentence(self.red_list),
         )
 
 

@@ -1,15 +1,27 @@
 """``--model percentiles``: a salmon stock's status against its own history."""
 
+import math
 from typing import Any
 
-from ... import _checks, _options, _wording, percentiles
-from ..._wording import number
+import numpy as np
+
+from ... import _checks, _options, _wording, forecast, percentiles
+from ..._wording import number, rounded, two_digits
+from ...curves import supported
+from ...errors import InputError
 from ...estimate import table_of
-from .. import _questions
-from .._analysis import Analysis, Cell, Page, Record, spread, with_limits
-from .._sections import counts_picture, plain_checks
+from ...series import usual_gap
+from .. import _advice, _questions
+from .._analysis import Analysis, Cell, Page, Record, Side, Step, spread, with_limits
+from .._sections import futures_picture, plain_checks
 
 _WORST_FIRST = ("red", "amber", "green")
+_YEARS_AHEAD = 10
+_NEXT_STEPS = {
+    "red": "Reduce the pressures on this stock, and look for the cause of the low counts.",
+    "amber": "Take care with any harvest, keep counting, and repeat this report each year.",
+    "green": "Keep counting by the same method, and repeat this report once a generation.",
+}
 
 
 def _quantiles(name: str, value: Any) -> list[float]:
@@ -24,11 +36,45 @@ class Percentiles(Analysis):
         _options.positive("assessment_year", "YEAR", "caution if no count is recent by this year"),
         _questions.generation_time("the years averaged (default 4)"),
         _questions.method(percentiles.METHODS),
+        _options.positive("floor", "N", "a current abundance under this is red"),
     )
     FIELDS = (
         *("status", "current", "counts"),
         *with_limits("lower_benchmark", "upper_benchmark"),
         *(f"chance_{colour}" for colour in _WORST_FIRST),
+    )
+    STEPS = (
+        Step(
+            "## Fit\n\nThe benchmarks are two percentiles of the stock's own counts. The status "
+            "holds the geometric mean of the last generation against them.",
+            """\
+result = pvakit.percentiles.benchmarks(
+    series,
+    quantiles=quantiles or (0.25, 0.5),
+    generation_time=generation_time,
+    floor=floor,
+    assessment_year=assessment_year,
+    method=method or "rank",
+    block_length=block_length,
+    lags=lags,
+    replicates=replicates or 10_000,
+    level=level,
+    seed=seed,
+)
+result""",
+        ),
+        Step(
+            "## Check\n\nThe status does not depend on these checks, but an outlier may be a "
+            "miscount.",
+            'pvakit.diffusion.diagnose(pvakit.diffusion.fit(series, zeros="omit"), seed=seed)',
+        ),
+        Step(
+            "## Forecast\n\nThe status says nothing of the future. This is the chance of any count "
+            "at or below the lower benchmark within ten years.",
+            """\
+ahead = pvakit.forecast.fit(series, seed=seed)
+ahead.chance(threshold=max(result.lower_benchmark.value, 0.5), horizon=10, of="counts")""",
+        ),
     )
 
     def run(self) -> dict[str, Any]:
@@ -61,32 +107,79 @@ class Percentiles(Analysis):
             cells[field.replace("_", " ")] = Cell(number(record[field]), record[field])
         return cells
 
+    def _outlook(self) -> tuple[forecast.Fit, int, float]:
+        """The forecast; how far it looks; and its chance that the status is then red."""
+        result = self.result
+        fit = forecast.fit(self.series, seed=self.settings.seed)
+        times = np.array(result.current_years)
+        gap = usual_gap(fit.series) * max(1, round(np.diff(fit.series.times).min()))
+        ahead = int(gap * math.ceil(max(_YEARS_AHEAD, np.ptp(times) + 1) / gap))
+        current = np.exp(np.log(fit.simulate(times=times + ahead).clip(1)).mean(axis=1))
+        is_red = (current <= result.lower_benchmark.value) | (current < (result.floor or 0))
+        return fit, ahead, float(supported(is_red.mean(), len(is_red)))
+
     def page(self) -> Page:
         from ... import plots
 
         result = self.result
-        lower = number(result.lower_benchmark.value)
-        upper = number(result.upper_benchmark.value)
+        status = result.status
+        year = result.current_years[-1]
+        current = _advice.with_unit(rounded(result.current), self.series)
+        lower = rounded(result.lower_benchmark.value)
+        upper = rounded(result.upper_benchmark.value)
         places = {
             "red": f"at or below the lower benchmark of {lower}",
             "amber": f"between the benchmarks of {lower} and {upper}",
             "green": f"above the upper benchmark of {upper}",
         }
+        if result.floor is not None and result.current < result.floor:
+            places["red"] = f"under the floor of {number(result.floor)}"
         chances = _wording.listing(
-            f"{colour} in {_wording.share(chance)}"
-            for colour, chance in result.probabilities.items()
+            f"{colour} {_wording.share(chance)}" for colour, chance in result.probabilities.items()
         )
+        sure = "Fairly sure" if result.probabilities[status] >= 0.8 else "Not very sure"
+        sides = [Side(f"Status in {year:.0f}", status, f"chances: {chances}")]
+        try:
+            fit, ahead, red = self._outlook()
+            line = max(result.lower_benchmark.value, result.floor or 0)
+            picture = futures_picture(fit, ahead, line or None, "red below this")
+            later = f"{year + ahead:.0f}"
+            sides.append(Side("The forecast", two_digits(red), f"chance of red in {later}"))
+            outlook = (
+                f" The forecast gives a chance of {two_digits(red)} that it is red in {later}."
+            )
+        except InputError as error:
+            picture = plots.show(plots.counts(self.series), caption=str(error), alt="The counts.")
+            outlook = ""
         return Page(
-            question="Stock status",
-            answer=f"The status in {result.current_years[-1]:.0f} is {result.status}: current "
-            f"abundance, {number(result.current)}, is {places[result.status]}. Allowing for doubt "
-            f"about the benchmarks, it comes out {chances} of cases.",
-            counts=counts_picture(
-                plots.benchmarks(result),
-                self.series,
-                "The shaded bands are the benchmarks' intervals.",
-            ),
-            results=[table_of(result)],
+            kind="Stock status",
+            question="Is this stock low by the standard of its own past?",
+            answer=f"The status in {year:.0f} is {status}: current abundance, {current}, is "
+            f"{places[status]}.",
+            picture=picture,
+            sides=sides,
+            how_sure=f"{sure}. Allowing for doubt about the benchmarks, the chance of {status} is "
+            f"{_wording.share(result.probabilities[status])}.",
+            how_far=f"The status describes {year:.0f}, and says nothing of later years.{outlook}",
+            why_they_differ="The status looks back, and the forecast ahead." if outlook else "",
+            lean_on="Use the status to report on the stock, and the forecast to plan."
+            if outlook
+            else "",
+            would_change=[
+                f"Other counts. The status is red if the recent average is {lower} or less, and "
+                f"green if it is above {upper}.",
+                "Older records. If the stock was already depleted when counting began, the "
+                "benchmarks are too low.",
+            ],
+            next_step=_advice.stale_count(self.series) + _NEXT_STEPS[status],
+            results=[
+                plots.show(
+                    plots.benchmarks(result),
+                    caption="The counts against the benchmarks, whose intervals are shaded.",
+                    alt="The counts, crossed by two level lines within bands.",
+                ),
+                table_of(result),
+            ],
             checks=[
                 "The status does not depend on these checks. They can point to a miscount.",
                 *plain_checks(self.series, self.settings.seed).blocks,

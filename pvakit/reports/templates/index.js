@@ -1,5 +1,5 @@
-document.querySelectorAll('th button').forEach((button, column) => button.onclick = () => {
-  const head = button.parentElement, body = document.querySelector('tbody');
+document.querySelectorAll('th button').forEach(button => button.onclick = () => {
+  const head = button.parentElement, column = head.cellIndex, body = document.querySelector('tbody');
   const sign = head.ariaSort === 'ascending' ? -1 : 1;
   document.querySelectorAll('th').forEach(other => other.ariaSort = null);
   head.ariaSort = sign > 0 ? 'ascending' : 'descending';
@@ -11,3 +11,12 @@ document.querySelectorAll('th button').forEach((button, column) => button.onclic
   });
   rows.forEach(row => body.append(row));
 });
+const filter = document.querySelector('#filter');
+filter.oninput = () => {
+  const words = filter.value.toLowerCase().split(/\s+/);
+  const rows = [...document.querySelector('tbody').rows];
+  for (const row of rows) row.hidden = !words.every(w => row.textContent.toLowerCase().includes(w));
+  document.querySelector('#shown').textContent = `${rows.filter(row => !row.hidden).length} shown`;
+};
+document.querySelector('#save').onclick = () => saveRows(
+  [...document.querySelector('table').rows].filter(row => !row.hidden), 'populations.csv');

@@ -1,0 +1,174 @@
+"""Several series as one: the sum of subpopulations, or several indices of one population."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from . import _checks, _wording
+from ._checks import Floats
+from .errors import InputError
+from .series import CountSeries, unit_of
+
+WAYS = ("sum", "indices")
+_WIDEST_RANGE = 1e4  # between the sizes of subpopulations in one unit
+
+
+def _names(parts: Sequence[CountSeries]) -> str:
+    return _wording.listing(repr(part.name) for part in parts)
+
+
+def _check(parts: Sequence[CountSeries]) -> None:
+    if short := [part for part in parts if len(part) < 2]:
+        raise InputError(
+            f"There are fewer than two counts of {_names(short)}, which says nothing of change. "
+            "Add an earlier or later count, even a rough one, or leave that series out."
+        )
+    if empty := [part for part in parts if not part.counts.any()]:
+        raise InputError(f"Every count of {_names(empty)} is zero. Leave that series out.")
+    if len({unit_of(part) for part in parts}) > 1:
+        others = [part for part in parts if unit_of(part) != "year"]
+        raise InputError(
+            f"The times of {_names(others)} are not years, and the others are. Use one unit."
+        )
+
+
+def _check_overlap(parts: Sequence[CountSeries]) -> None:
+    in_order = sorted(parts, key=lambda part: part.times[0])
+    for number, part in enumerate(in_order[1:], 1):
+        if part.times[0] > max(earlier.times[-1] for earlier in in_order[:number]):
+            raise InputError(
+                f"The index {part.name!r} begins after the end of {_names(in_order[:number])}. "
+                "With no overlap, a change of scale cannot be told from a change in the "
+                "population. Add an index that spans the gap, or assess them separately."
+            )
+
+
+def _sum_cautions(parts: Sequence[CountSeries], times: Floats) -> list[str]:
+    units = {part.unit.casefold(): part for part in parts if part.unit}
+    if len(units) > 1:
+        found = _wording.listing(f"{part.name!r} is in {part.unit}" for part in units.values())
+        raise InputError(
+            f"A sum needs one unit, but {found}. Convert them to one, or use --combine indices "
+            "(combine='indices' in Python) if they all measure the same population."
+        )
+    cautions = []
+    fractional = [part for part in parts if (part.counts != part.counts.round()).any()]
+    sizes = [part.counts.mean() for part in parts]
+    if 0 < len(fractional) < len(parts) or max(sizes) > _WIDEST_RANGE * min(sizes):
+        odd = fractional if 0 < len(fractional) < len(parts) else [parts[sizes.index(min(sizes))]]
+        cautions.append(
+            f"The values of {_names(odd)} look unlike the rest. A sum means nothing unless all "
+            "are in one unit, such as individuals or pairs."
+        )
+    span = times[-1] - times[0]
+    if brief := [part for part in parts if np.ptp(part.times) < span / 2]:
+        cautions.append(
+            f"The counts of {_names(brief)} cover less than half of the period. Their sizes in "
+            "the other years are extrapolated."
+        )
+    return cautions
+
+
+def _averaged_indices(parts: Sequence[CountSeries], times: Floats) -> Floats:
+    """The geometric mean at each time, once least squares has put all on the first's scale."""
+    logs = np.full((len(parts), len(times)), np.nan)
+    for row, part in zip(logs, parts, strict=True):
+        floor = part.counts[part.counts > 0].min() / 2
+        own = np.log(np.maximum(part.counts, floor))
+        row[:] = np.interp(times, part.times, own, np.nan, np.nan)
+    known = ~np.isnan(logs)
+    shares = known / known.sum(axis=0)
+    logs[~known] = 0
+    normal = np.diag(known.sum(axis=1)) - known @ shares.T
+    departures = (known * (logs - (shares * logs).sum(axis=0))).sum(axis=1)
+    scales = np.append(0, np.linalg.solve(normal[1:, 1:], departures[1:]))
+    values = np.exp((shares * (logs - scales[:, None])).sum(axis=0))
+    seen_at = np.concatenate([part.times[part.counts > 0] for part in parts])
+    return np.where(np.isin(times, seen_at), values, 0)
+
+
+def combine(
+    populations: Mapping[str, CountSeries] | Sequence[CountSeries],
+    how: str,
+    *,
+    name: str | None = None,
+) -> CountSeries:
+    """Make one series of several, for the forecast or the Red List's reduction.
+
+    Those models work from its ``parts``. Its own counts are only a rough total, or a mean on the
+    first index's scale, with gaps bridged by straight lines. Other models refuse it.
+
+    Parameters
+    ----------
+    how : {"sum", "indices"}
+        Subpopulations in one unit, which add up; or indices of one population, each with its own
+        scale and errors.
+
+    Examples
+    --------
+    >>> north = CountSeries([2001, 2003], [100, 60], "north")
+    >>> south = CountSeries([2001, 2002, 2003], [10, 12, 14], "south")
+    >>> combine([north, south], "sum").counts.tolist()
+    [110.0, 92.0, 74.0]
+    """
+    _checks.choice("combine", how, WAYS)
+    given = list(populations.values() if isinstance(populations, Mapping) else populations)
+    if not given or not all(isinstance(s, CountSeries) and not s.parts for s in given):
+        raise InputError("Give a dictionary of CountSeries, as read_populations returns.")
+    if isinstance(populations, Mapping):
+        given = [replace(series, name=key) for key, series in populations.items()]
+    parts = [series.observed() for series in given]
+    _check(parts)
+    times = np.unique(np.concatenate([part.times for part in parts]))
+    cautions = [caution for part in parts for caution in part.cautions]
+    if how == "sum":
+        cautions += _sum_cautions(parts, times)
+        counts = np.sum([np.interp(times, part.times, part.counts) for part in parts], axis=0)
+        note = f"This is the sum of {_names(parts)}."
+    else:
+        _check_overlap(parts)
+        counts = _averaged_indices(parts, times)
+        note = f"The indices {_names(parts)} were put on the scale of the first."
+    return CountSeries(
+        times,
+        counts,
+        name or f"{len(parts)} {'subpopulations' if how == 'sum' else 'indices'} together",
+        in_years=parts[0].in_years,
+        unit=parts[0].unit,
+        parts=tuple(parts),
+        combined_as=how,
+        notes=(*dict.fromkeys(own for part in parts for own in part.notes), note),
+        cautions=tuple(dict.fromkeys(cautions)),
+    )
+
+
+def within(series: CountSeries, first: float, last: float, note: str) -> CountSeries:
+    """A combined series over a shorter period. An index with no count left in it is dropped."""
+    parts = []
+    notes = [note]
+    for part in series.parts:
+        kept = (part.times >= first) & (part.times <= last)
+        if series.combined_as == "indices" and kept.sum() < 2:
+            notes.append(f"The index {part.name!r} has too few counts then, and was left out.")
+        else:
+            parts.append(part._part(kept, part.notes))
+    if not parts:
+        raise InputError("No index has two counts in that period. Widen it.")
+    shorter = combine(parts, str(series.combined_as), name=series.name)
+    return replace(shorter, notes=(*shorter.notes, *notes), source=series.source)
+
+
+def as_one(counts: Any, how: str | None) -> Any:
+    """What a function that takes ``combine=`` was given, as one series."""
+    if isinstance(counts, Mapping | list | tuple) and how is None:
+        raise InputError(
+            "Say how the series go together: combine='sum' for subpopulations, or "
+            "combine='indices' for several indices of one population."
+        )
+    if how is None:
+        return counts
+    if not isinstance(counts, Mapping | list | tuple):
+        raise InputError("combine is for a dictionary of series. For one series, leave it out.")
+    return combine(counts, how)

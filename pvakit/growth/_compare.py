@@ -1,0 +1,130 @@
+"""All the growth models on one series, weighted by AICc."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from .. import _checks, _html, _wording
+from .._checks import Floats
+from ..errors import InputError
+from ..series import CountSeries
+from ._fit import Fit, fitted, prepared
+from ._outlook import GrowthOutlook
+from ._regression import MODELS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_WORTH_A_CAUTION = 0.2  # of the weight
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(GrowthOutlook):
+    """What :func:`compare` returns. Its risk and its futures average the models by weight.
+
+    Attributes
+    ----------
+    fits : dict
+        Each model's :class:`Fit`, best first.
+    weights : dict
+        Proportional to ``exp(-AICc / 2)``.
+    left_out : dict
+        Why each other model could not be fitted.
+    """
+
+    series: CountSeries
+    as_counted: CountSeries
+    fits: dict[str, Fit]
+    weights: dict[str, float]
+    left_out: dict[str, str]
+    step: float
+    level: float
+    notes: tuple[str, ...]
+    cautions: tuple[str, ...]
+
+    @property
+    def best(self) -> Fit:
+        """The fit with the lowest AICc."""
+        return next(iter(self.fits.values()))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a row for each model that could be fitted, best first."""
+        import pandas as pd
+
+        rows = {
+            name: {
+                "parameters": MODELS[name],
+                "aicc": fit.aicc,
+                "delta_aicc": fit.aicc - self.best.aicc,
+                "weight": self.weights[name],
+            }
+            for name, fit in self.fits.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+
+    def _laws(self, count: int, random: np.random.Generator) -> Floats:
+        edges = np.round(count * np.cumsum([0, *self.weights.values()])).astype(int)
+        shares = zip(self.fits.values(), np.diff(edges).tolist(), strict=True)
+        return random.permutation(np.vstack([fit._laws(share, random) for fit, share in shares]))
+
+    def _title(self) -> str:
+        return f"Growth models for {self.series.name} ({len(self.best.sizes)} changes)"
+
+    def _table(self) -> _html.Table:
+        rows = [
+            (name, MODELS[name], f"{fit.aicc:.1f}", _wording.share(self.weights[name]))
+            for name, fit in self.fits.items()
+        ]
+        return _html.Table(["model", "parameters", "AICc", "weight"], rows, self._title())
+
+    def __repr__(self) -> str:
+        return "\n".join([self._title(), *self._table().lines(), *self._remarks()])
+
+
+def compare(
+    series: CountSeries,
+    *,
+    models: Sequence[str] = tuple(MODELS),
+    zeros: str | float | None = None,
+    level: float = 0.95,
+) -> Comparison:
+    """Fit each model to the same changes, and weigh them. The options are those of :func:`fit`.
+
+    Examples
+    --------
+    >>> from pvakit import datasets
+    >>> compare(datasets.load("wytham_great_tit")).best.model
+    'gompertz'
+    """
+    level = _checks.fraction("level", level)
+    if isinstance(models, str) or not len(models):
+        raise InputError("models must be a list of names, such as ['independent', 'ricker'].")
+    as_counted, used, steps, cautions = prepared(series, zeros)
+    found = []
+    left_out = {}
+    for name in dict.fromkeys([_checks.choice("A model", name, MODELS) for name in models]):
+        try:
+            found.append(fitted(as_counted, used, steps, cautions, name, level))
+        except InputError as error:
+            left_out[name] = str(error)
+    if not found:
+        raise InputError(next(iter(left_out.values())))
+    fits = {fit.model: fit for fit in sorted(found, key=lambda fit: fit.aicc)}
+    shares = special.softmax([-fit.aicc / 2 for fit in fits.values()])
+    weights = dict(zip(fits, shares.tolist(), strict=True))
+    weighty = [fit for name, fit in fits.items() if weights[name] >= _WORTH_A_CAUTION]
+    reasons = [f"Left out. {reason.split('. ')[0]}." for reason in left_out.values()]
+    return Comparison(
+        series=used,
+        as_counted=as_counted,
+        fits=fits,
+        weights=weights,
+        left_out=left_out,
+        step=steps.step,
+        level=level,
+        notes=(*found[0].notes, *reasons),
+        cautions=tuple(dict.fromkeys(caution for fit in weighty for caution in fit.cautions)),
+    )

@@ -1,0 +1,77 @@
+"""The futures of a fit, or of several fits averaged."""
+
+from abc import abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Floats, Seed
+from .._outlook import Outlook
+from .._thresholds import check_not_reached, log_distance
+from ..curves import RiskCurve, simulated_curve
+from ..series import CountSeries
+from ._scenario import Scenario, checked
+from ._stepping import run
+
+DRAWS = 400  # plausible laws
+FUTURES = 40_000
+
+
+def futures_per_draw(replicates: int) -> int:
+    return -(-_checks.whole("replicates", replicates, minimum=10) // DRAWS)
+
+
+def line_below(
+    start: float, threshold: float | None, decline: float | None, abundance: float | None = None
+) -> float:
+    distance = log_distance(start, "the starting size", threshold, decline, abundance)
+    return float(start * np.exp(-distance) * (1 + 1e-12))
+
+
+class GrowthOutlook(Outlook):
+    as_counted: CountSeries
+    step: float
+    level: float
+
+    @abstractmethod
+    def _laws(self, count: int, random: np.random.Generator) -> Floats:
+        """Equally plausible laws."""
+
+    def risk_over_horizon(
+        self,
+        *,
+        horizons: ArrayLike,
+        threshold: float | None = None,
+        decline: float | None = None,
+        abundance: float | None = None,
+        scenario: Scenario | None = None,
+        level: float | None = None,
+        replicates: int = FUTURES,
+        seed: Seed = None,
+    ) -> RiskCurve:
+        """Return the chance of being at or below a threshold, at some step within each horizon.
+
+        The futures are shared among 400 plausible sets of parameters, each with a risk of its own.
+        The value is the average of those risks, and the limits hold ``level`` of them. The
+        threshold is stated as in :meth:`pvakit.diffusion.Fit.risk`.
+        """
+        points = _checks.number_list("horizons", horizons, "positive")
+        level = _checks.fraction("level", self.level if level is None else level)
+        check_not_reached(self.as_counted, threshold, abundance)
+        line = line_below(self.current, threshold, decline, abundance)
+        random = _checks.generator(seed)
+        laws = np.repeat(self._laws(DRAWS, random), futures_per_draw(replicates), axis=0)
+        ahead = points.max(keepdims=True)
+        futures = run(laws, self.current, checked(scenario), ahead, line, self.step, 1, random)
+        by_draw = futures.passages.reshape(DRAWS, -1)
+        cautions = self.cautions
+        if points.max() < self.step:
+            cautions += (f"The horizon is shorter than the model's step of {self.step:.3g}.",)
+        return simulated_curve(points, futures.passages, by_draw, level, "credible", cautions)
+
+    def _futures(
+        self, ahead: Floats, replicates: int, counted: bool, random: np.random.Generator
+    ) -> Floats:
+        laws = self._laws(replicates, random)
+        return run(laws, self.current, Scenario(), ahead, 0, self.step, 1, random).sizes

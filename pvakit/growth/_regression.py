@@ -1,0 +1,166 @@
+"""Least squares of growth on size, and the other laws that would fit nearly as well."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from .. import _wording
+from .._checks import Floats
+from ..errors import InputError
+from ..series import CountSeries, unit_of
+from ._stepping import ALLEE, CENTRE, HEIGHT, SD, SLOPE, THETA, crowding
+
+# Each model's number of parameters, with the variance.
+MODELS = {"independent": 2, "ricker": 3, "gompertz": 3, "theta-logistic": 4, "allee": 4}
+_GRID = 60
+_LEEWAY = 0.2  # by which a gap may differ from the usual step, as survey dates do
+
+
+class Steps(NamedTuple):
+    """The changes across single steps."""
+
+    sizes: Floats
+    growth: Floats
+    step: float
+    notes: tuple[str, ...]
+
+
+def steps_of(series: CountSeries) -> Steps:
+    gaps = np.diff(series.times)
+    alike = np.abs(gaps[:, None] / np.unique(gaps)[:500] - 1) <= _LEEWAY
+    used = alike[:, alike.sum(axis=0).argmax()]
+    step = float(np.median(gaps[used]))
+    if unit_of(series) == "year" and abs(step - round(step)) <= _LEEWAY * round(step):
+        step = float(round(step))
+    notes = []
+    if step != 1:
+        notes.append(f"Growth is per step of {step:.3g}, the usual gap between counts.")
+    if not used.all():
+        notes.append(
+            "Growth depends on the sizes in between, so changes across other gaps were left out: "
+            f"those ending in {_wording.listing(series.times[1:][~used])}."
+        )
+    return Steps(series.counts[:-1][used], np.diff(np.log(series.counts))[used], step, tuple(notes))
+
+
+class Lines(NamedTuple):
+    """A straight-line fit for each value of theta and of the Allee size."""
+
+    theta: Floats
+    allee: Floats
+    means: Floats  # of the growth, with the Allee term put back
+    slopes: Floats
+    mean_crowding: Floats
+    spreads: Floats  # the crowding's sum of squares
+    squares: Floats  # the residuals'
+
+
+def _lines(steps: Steps, model: str, shapes: Floats) -> Lines:
+    """``shapes`` are values of theta or of the Allee size, where the model has one."""
+    theta = (
+        shapes if model == "theta-logistic" else np.full(len(shapes), float(model != "gompertz"))
+    )
+    allee = shapes if model == "allee" else np.zeros(len(shapes))
+    logs = np.log(steps.sizes)
+    x = crowding(logs - logs.mean(), theta[:, None])
+    y = steps.growth + np.log1p(allee[:, None] / steps.sizes)
+    across = x - x.mean(axis=1, keepdims=True)
+    up = y - y.mean(axis=1, keepdims=True)
+    spreads = (across**2).sum(axis=1)
+    if model == "independent":
+        spreads = np.full(len(shapes), np.inf)
+    slopes = (across * up).sum(axis=1) / spreads
+    squares = ((up - slopes[:, None] * across) ** 2).sum(axis=1)
+    return Lines(theta, allee, y.mean(axis=1), slopes, x.mean(axis=1), spreads, squares)
+
+
+def _laws(steps: Steps, lines: Lines, rows: np.ndarray, sds: Floats, normals: Floats) -> Floats:
+    slopes = lines.slopes[rows] + sds * normals[0] / np.sqrt(lines.spreads[rows])
+    means = lines.means[rows] + sds * normals[1] / math.sqrt(len(steps.growth))
+    laws = np.empty((len(rows), 6))
+    laws[:, HEIGHT] = means - slopes * lines.mean_crowding[rows]
+    laws[:, SLOPE] = slopes
+    laws[:, THETA] = lines.theta[rows]
+    laws[:, CENTRE] = np.log(steps.sizes).mean()
+    laws[:, ALLEE] = lines.allee[rows]
+    laws[:, SD] = sds
+    return laws
+
+
+class Regression:
+    """``law`` is the best fit. ``shapes`` is the grid of theta or of Allee sizes, if any."""
+
+    def __init__(self, steps: Steps, model: str) -> None:
+        self.steps = steps
+        self.model = model
+        self.q = len(steps.growth)
+        if self.q < MODELS[model] + 2:
+            raise InputError(
+                f"There are {self.q} changes between successive counts, but the {model} model "
+                f"needs at least {MODELS[model] + 2}. Add years, or use the forecast, which can "
+                "bridge gaps."
+            )
+        if model != "independent" and np.ptp(steps.sizes) == 0:
+            raise InputError("Every count is the same, so growth cannot be related to size.")
+        ranges = {
+            "theta-logistic": (0.02, 10),
+            "allee": (steps.sizes.min() / 100, 10 * steps.sizes.max()),
+        }
+        self.shapes = np.geomspace(*ranges[model], _GRID) if model in ranges else np.zeros(1)
+        self.lines = _lines(steps, model, self.shapes)
+        best = _lines(steps, model, self._best_shape()) if model in ranges else self.lines
+        self.variance = float(best.squares[0]) / self.q
+        if self.variance < 1e-20:
+            raise InputError(
+                "The counts show no variation about the fitted curve. Check that they are real "
+                "counts, and not values filled in from a model."
+            )
+        sd = np.sqrt([self.variance])
+        self.law = _laws(steps, best, np.zeros(1, dtype=int), sd, np.zeros(2))[0]
+
+    def _best_shape(self) -> Floats:
+        place = int(self.lines.squares.argmin())
+        if place in (0, _GRID - 1):
+            name, simpler = ("theta", "gompertz") if self.model != "allee" else ("A", "ricker")
+            end, remedy = ("zero", f"the {simpler} model, which is that limit")
+            if place:
+                end, remedy = "infinity", "a simpler model"
+            raise InputError(
+                f"These counts cannot identify the {self.model} model: the fit keeps improving as "
+                f"{name} runs off towards {end}. Use {remedy}, or build a growth.Model with a "
+                "value from other evidence."
+            )
+        found = optimize.minimize_scalar(
+            lambda log: _lines(self.steps, self.model, np.exp([log])).squares[0],
+            bounds=np.log(self.shapes[[place - 1, place + 1]]),
+            options={"xatol": 1e-10},
+        )
+        return np.exp([found.x])
+
+    def plausible_shapes(self, critical: float) -> tuple[float, float]:
+        """The profile interval, for a squared t quantile. An end of the grid is an open limit."""
+        limit = self.variance * self.q * (1 + critical / (self.q - 3))
+        best = self.law[THETA if self.model == "theta-logistic" else ALLEE]
+        inside = [*self.shapes[self.lines.squares <= limit].tolist(), float(best)]
+        lower = 0.0 if min(inside) == self.shapes[0] else min(inside)
+        return lower, math.inf if max(inside) == self.shapes[-1] else max(inside)
+
+    def draws(self, count: int, random: np.random.Generator) -> Floats:
+        """Laws drawn as the t and chi-square intervals imply, and by likelihood along the grid."""
+        df = self.q - MODELS[self.model] + 1
+        weights = (self.lines.squares / self.lines.squares.min()) ** (-df / 2)
+        rows = random.choice(len(weights), count, p=weights / weights.sum())
+        sds = np.sqrt(self.lines.squares[rows] / random.chisquare(df, count))
+        return _laws(self.steps, self.lines, rows, sds, random.standard_normal((2, count)))
+
+    def for_futures(self, count: int, random: np.random.Generator) -> Floats:
+        """The same, but a law in which crowding would speed growth is taken as independent."""
+        laws = self.draws(count, random)
+        speeding = laws[:, SLOPE] > 0
+        logs = np.log(self.steps.sizes)
+        usual = crowding(logs - logs.mean(), laws[speeding, THETA, None]).mean(axis=1)
+        laws[speeding, HEIGHT] += laws[speeding, SLOPE] * usual
+        laws[speeding, SLOPE] = 0
+        return laws

@@ -1,0 +1,172 @@
+"""The one growth law that holds all five models, and its simulation.
+
+With ``z = ln N - centre``, the mean log growth in a step is::
+
+    height + slope * (exp(theta * z) - 1) / theta - ln(1 + allee / N)
+
+At ``theta = 0`` the middle term is ``slope * z``, which is the Gompertz model.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .. import _checks, _random
+from .._checks import Floats
+from .._parallel import kernel
+from ._scenario import Scenario
+
+HEIGHT, SLOPE, THETA, CENTRE, ALLEE, SD = range(6)  # the columns of an array of laws
+_LOG_LARGEST = 690.0
+
+
+def crowding(log_ratios: Floats, theta: Floats | float) -> Floats:
+    return log_ratios * special.exprel(np.minimum(theta * log_ratios, _LOG_LARGEST))
+
+
+def mean_growth(law: Floats, sizes: Floats) -> Floats:
+    crowded = crowding(np.log(sizes) - law[CENTRE], law[THETA])
+    return law[HEIGHT] + law[SLOPE] * crowded - np.log1p(law[ALLEE] / sizes)
+
+
+def log_capacities(laws: Floats) -> Floats:
+    """Where crowding alone stops growth: infinite if it never does, NaN if growth never starts."""
+    height, slope, theta, centre = laws[:, :ALLEE].T
+    with np.errstate(divide="ignore", invalid="ignore"):
+        level = -height / slope
+        found = centre + np.where(theta > 0, np.log1p(theta * level) / theta, level)
+    return np.where(slope < 0, found, np.where(height > 0, np.inf, np.nan))
+
+
+class Changes(NamedTuple):
+    """A scenario for one step."""
+
+    share: float  # of the law's own step
+    growth_change: float
+    log_capacity_factor: float
+    autocorrelation: float
+    demographic_variance: float
+    catastrophe_deviate: float  # a standard normal below this brings one
+    catastrophe_survival: float
+    harvest_survival: float
+    harvest: float
+    release: float
+    fewest: float  # a size under this is zero
+
+
+def changes_for(scenario: Scenario, step: float, parts: int) -> Changes:
+    """``step`` is the law's own, in years. It is taken in so many parts."""
+    years = step / parts
+    rho = scenario.autocorrelation
+    return Changes(
+        1 / parts,
+        scenario.growth_change * years,
+        math.log(scenario.capacity_factor),
+        math.copysign(abs(rho) ** years, rho),
+        scenario.demographic_variance * years,
+        float(special.ndtri(1 - (1 - scenario.catastrophe_frequency) ** years)),
+        1 - scenario.catastrophe_severity,
+        (1 - scenario.harvest_rate) ** years,
+        scenario.harvest * years,
+        scenario.release * years,
+        1.0 if scenario.demographic_variance or scenario.harvest else 0.0,
+    )
+
+
+@kernel
+def step_block(
+    lanes: _random.Lanes,
+    laws: Floats,
+    starts: Floats,
+    ceilings: Floats,
+    changes: Changes,
+    threshold: float,
+    kept_steps: np.ndarray,
+    kept: Floats,
+    passages: Floats,
+    lowest: Floats,
+) -> None:
+    """Fill in each lane's size at ``kept_steps``, its first step at the threshold, and its lowest.
+
+    Every step draws the same deviates whatever the scenario, so that scenarios share their luck.
+    """
+    width = len(starts)
+    sizes = starts.copy()
+    lanes = lanes.copy()
+    luck = np.empty(width)
+    fresh, individual, disaster, spare = [np.empty(width) for _ in range(4)]
+    renewal = math.sqrt(1 - changes.autocorrelation**2)
+    root_share = math.sqrt(changes.share)
+    _random.fill_normals(lanes, luck, spare)
+    passages[:] = np.inf
+    lowest[:] = starts
+    step = 0
+    for column in range(len(kept_steps)):
+        while step < kept_steps[column]:
+            step += 1
+            _random.fill_normals(lanes, fresh, individual)
+            _random.fill_normals(lanes, disaster, spare)
+            for lane in range(width):
+                luck[lane] = changes.autocorrelation * luck[lane] + renewal * fresh[lane]
+                size = sizes[lane]
+                if size > 0:
+                    log_size = math.log(size)
+                    z = log_size - laws[lane, CENTRE] - changes.log_capacity_factor
+                    theta = laws[lane, THETA]
+                    if theta > 0:
+                        z = math.expm1(min(theta * z, _LOG_LARGEST)) / theta
+                    growth = laws[lane, HEIGHT] + laws[lane, SLOPE] * z
+                    if laws[lane, ALLEE] > 0:
+                        growth -= math.log1p(laws[lane, ALLEE] / size)
+                    log_size += growth * changes.share + changes.growth_change
+                    log_size += laws[lane, SD] * root_share * luck[lane]
+                    size = math.exp(min(log_size, _LOG_LARGEST))
+                    size += math.sqrt(changes.demographic_variance * size) * individual[lane]
+                    if disaster[lane] < changes.catastrophe_deviate:
+                        size *= changes.catastrophe_survival
+                    size = size * changes.harvest_survival - changes.harvest
+                if size < changes.fewest:
+                    size = 0.0
+                size = min(size + changes.release, ceilings[lane])
+                sizes[lane] = size
+                lowest[lane] = min(lowest[lane], size)
+                if size <= threshold:
+                    passages[lane] = min(passages[lane], step)
+        kept[:, column] = sizes
+
+
+class Futures(NamedTuple):
+    sizes: Floats  # (future, time)
+    passages: Floats  # the time at which each first reaches the threshold; infinite if never
+    lowest: Floats
+
+
+def run(
+    laws: Floats,
+    starts: Floats | float,
+    scenario: Scenario,
+    ahead: Floats,
+    threshold: float,
+    step: float,
+    parts: int,
+    random: np.random.Generator,
+    ceilings: Floats | float = math.inf,
+) -> Futures:
+    """One future for each row of ``laws``. A time between steps gets the nearest step's size."""
+    count = len(laws)
+    kept_steps = np.floor(ahead / step * parts + 0.5)
+    _checks.whole("The number of steps ahead", kept_steps[-1], minimum=0, maximum=10**6)
+    kept_steps = kept_steps.astype(np.int64)
+    first = np.broadcast_to(starts, count).astype(float)
+    highest = np.minimum(np.broadcast_to(ceilings, count), scenario.ceiling or math.inf)
+    changes = changes_for(scenario, step, parts)
+    out = Futures(np.empty((count, len(ahead))), np.empty(count), np.empty(count))
+
+    def fill(lanes: _random.Lanes, rows: slice) -> None:
+        own = laws[rows], first[rows], highest[rows]
+        step_block(lanes, *own, changes, threshold, kept_steps, *(part[rows] for part in out))
+
+    _random.for_each_block(fill, _random.seed_lanes(random, count), "futures", None)
+    return out._replace(passages=out.passages * step / parts)

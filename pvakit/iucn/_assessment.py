@@ -1,0 +1,268 @@
+"""Every criterion that the counts can speak to, and the category that they point to together."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _checks, _html, _wording, forecast
+from .._checks import Seed
+from .._outlook import Outlook
+from ..errors import InputError
+from ..estimate import Estimate
+from ._categories import DECLINE_BARS, LONGEST_AHEAD, Verdict, cases, gravest
+from ._extinction import CriterionE, criterion_e
+from ._patterns import Course
+from ._reduction import FIXED_SEED, Counts, Question, Reduction, measured, question, range_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CEASED_BARS = {"CR": 0.9, "EN": 0.7, "VU": 0.5}
+_C_SIZES = {"CR": 250, "EN": 2500, "VU": 10_000}
+_C_BARS = {"CR": 0.25, "EN": 0.2, "VU": 0.1}
+_D_SIZES = {"CR": 50, "EN": 250, "VU": 1000}
+_NEAR = 0.2  # a reduction that the Guidelines give as an example of Near Threatened
+
+
+@dataclass(frozen=True, repr=False)
+class Finding(Verdict):
+    evidence: str
+
+    def _title(self) -> str:
+        return self.evidence
+
+    def _rows(self) -> dict[str, Estimate | float | str]:
+        return self._categories()
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Assessment(Verdict):
+    """What :func:`assess` returns. It is evidence for an assessor, and not a listing.
+
+    Attributes
+    ----------
+    category, best_case, worst_case : str or None
+        The gravest under any criterion, and the plausible range about it.
+    criteria : dict
+        For each criterion that could be judged, such as ``"A2"``: its own ``category``,
+        ``best_case`` and ``worst_case``, and its ``evidence`` in words.
+    consider : dict
+        Why ``"NT"`` (Near Threatened) or ``"DD"`` (Data Deficient) deserves thought, if it does.
+    reduction : Reduction
+    extinction : CriterionE or None
+    """
+
+    criteria: dict[str, Finding]
+    consider: dict[str, str]
+    reduction: Reduction
+    extinction: CriterionE | None
+    notes: tuple[str, ...]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return one row for each criterion, and a last one for all together."""
+        import pandas as pd
+
+        table = self._table()
+        return pd.DataFrame(table.rows, columns=table.header).set_index("criterion")
+
+    def _title(self) -> str:
+        year = math.floor(self.reduction.assessment_year)
+        return f"Red List evidence for {self.reduction.series.name} in {year} (not a listing)"
+
+    def _table(self) -> _html.Table:
+        rows = [
+            (name, *item._categories().values(), item.evidence)
+            for name, item in self.criteria.items()
+        ]
+        rows.append(("all", *self._categories().values(), " ".join(self.consider.values())))
+        header = ["criterion", "category", "best case", "worst case", "evidence"]
+        return _html.Table(header, rows, self._title())
+
+    def __repr__(self) -> str:
+        return "\n".join([self._title(), *self._table().lines(), *self._remarks()])
+
+
+def _finding(categories: Sequence[str | None], evidence: str) -> Finding:
+    category, best_case, worst_case = categories
+    return Finding(category, best_case, worst_case, (), evidence)
+
+
+def _over(found: Course, start: float, end: float, level: float, bars: dict[str, float]) -> Finding:
+    decline = found.decline(start, end, level)
+    period = _wording.period([round(start, 1), round(end, 1)])
+    return _finding(
+        cases(bars, decline), f"{period}: {_wording.fall(decline.value)} {range_text(decline)}"
+    )
+
+
+def _mature(value: Any) -> list[float]:
+    """The best estimate, the highest and the lowest: the order of the three cases."""
+    given = _checks.number_list("mature_individuals", value, "non-negative").tolist()
+    if len(given) not in (1, 3) or given != sorted(given):
+        raise InputError(
+            "mature_individuals must be one number, or three in order: lowest, best and highest."
+        )
+    lowest, best, highest = given * (3 // len(given))
+    return [best, highest, lowest]
+
+
+def _small_and_falling(
+    found: Course, asked: Question, windows: list[float], mature: list[float]
+) -> Finding:
+    declines = [found.decline(asked.end - years, asked.end, asked.level) for years in windows]
+    categories = []
+    for case, size in enumerate(mature):
+        bars = {name: bar if size < _C_SIZES[name] else math.inf for name, bar in _C_BARS.items()}
+        categories.append(cases(bars, *declines)[case])
+    falls = _wording.listing(
+        f"{_wording.fall(decline.value)} in {years:g}"
+        for decline, years in zip(declines, windows, strict=True)
+    )
+    return _finding(categories, f"{mature[0]:,.0f} mature; {falls} years")
+
+
+def _very_small(mature: list[float]) -> Finding:
+    categories = [next((k for k, most in _D_SIZES.items() if n < most), None) for n in mature]
+    return _finding(categories, f"{mature[0]:,.0f} mature")
+
+
+def _consider(
+    category: str | None, best: str | None, worst: str | None, fall: float
+) -> dict[str, str]:
+    found = {}
+    if category is None and (worst or round(fall, 3) >= _NEAR):
+        reason = "a threatened category is plausible" if worst else "the reduction is close to VU's"
+        found["NT"] = f"Consider Near Threatened: {reason}."
+    if best is None and worst == "CR":
+        found["DD"] = (
+            "Consider Data Deficient, if no other evidence narrows this: everything from Least "
+            "Concern to CR is plausible."
+        )
+    return found
+
+
+def assess(
+    counts: Counts,
+    *,
+    generation_time: float,
+    assessment_year: float | None = None,
+    mature_individuals: float | Sequence[float] | None = None,
+    causes_ceased: bool = False,
+    threshold: float | None = None,
+    abundance: float | None = None,
+    pattern: str | None = None,
+    combine: str | None = None,
+    level: float = 0.9,
+    seed: Seed = None,
+    **risk_options: Any,
+) -> Assessment:
+    """Judge the counts against Criteria A1 to A4, C1, D and E, and sum up.
+
+    A3 and A4 carry the trend on, at most 100 years ahead, and A4 takes the window with the largest
+    reduction. C1 uses the declines up to the assessment. Range, fluctuation and population
+    structure (B, C2 and D2) are beyond the counts.
+
+    Parameters
+    ----------
+    counts, assessment_year, pattern, combine, seed
+        As in :func:`reduction`.
+    mature_individuals : a number, or (lowest, best, highest)
+        Adds C1 and D.
+    causes_ceased : bool
+        Whether the causes of the reduction are understood, reversible and have ceased. A1 then
+        takes the place of A2, A3, A4 and C1.
+    threshold, abundance
+        A threshold adds Criterion E, from the fit if one was given, or else from the forecast. Any
+        other options go to :func:`criterion_e`.
+
+    Examples
+    --------
+    >>> from pvakit import datasets
+    >>> found = assess(datasets.load("whooping_crane"), generation_time=10, mature_individuals=200)
+    >>> found.category, found.criteria["D"].category, found.criteria["A2"].category
+    ('EN', 'EN', None)
+    """
+    asked = question(counts, generation_time, assessment_year, pattern, combine, level)
+    if not isinstance(causes_ceased, bool):
+        raise InputError(f"causes_ceased must be True or False, but it is {causes_ceased!r}.")
+    if threshold is None and (abundance is not None or risk_options):
+        unused = _wording.listing([*risk_options] or ["abundance"])
+        raise InputError(f"{unused} would go to Criterion E, which needs a threshold. Give one.")
+    end = asked.end
+    window = asked.window
+    reach = min(window, LONGEST_AHEAD)
+    later_ends = end + np.linspace(0, reach, min(math.ceil(reach), 20) + 1)[1:]
+    recent = [max(least, n * asked.generation_time) for n, least in [(1, 3), (2, 5), (3, 10)]]
+    found = asked.course(seed, [*later_ends, *(later_ends - window), *(end - np.array(recent))])
+    # On its own draws, so that it is the very figure that reduction gives.
+    own = asked.course(seed)
+    past = measured(asked, own)
+    notes = []
+    if causes_ceased:
+        criteria = {"A1": _over(own, end - window, end, level, _CEASED_BARS)}
+        notes.append("The causes are said to have ceased, so the decline was not carried on.")
+    else:
+        both = [last for last in later_ends.tolist() if last - window < end]
+        worst = max(both, key=lambda last: found.decline(last - window, last, level).value)
+        criteria = {
+            "A2": _over(own, end - window, end, level, DECLINE_BARS),
+            "A3": _over(found, end, end + reach, level, DECLINE_BARS),
+            "A4": _over(found, worst - window, worst, level, DECLINE_BARS),
+        }
+        notes.append("A3 and A4 hold only if there is reason to expect the trend to go on.")
+    if mature_individuals is None:
+        notes.append("C1 and D were not judged: they need the number of mature individuals.")
+    else:
+        mature = _mature(mature_individuals)
+        if not causes_ceased:
+            criteria["C1"] = _small_and_falling(found, asked, recent, mature)
+        criteria["D"] = _very_small(mature)
+    cautions = past.cautions
+    extinction = None
+    if threshold is None:
+        notes.append("E was not judged: it needs a threshold that stands for extinction.")
+    else:
+        fit = counts if isinstance(counts, Outlook) else forecast.fit(asked.series)
+        if fit.series.times[-1] > end:
+            raise InputError(
+                "Criterion E would look ahead from counts made after the assessment year. Fit only "
+                "the counts up to that year (--end)."
+            )
+        extinction = criterion_e(
+            fit,
+            generation_time=generation_time,
+            threshold=threshold,
+            abundance=abundance,
+            level=level,
+            seed=FIXED_SEED if seed is None else seed,
+            **risk_options,
+        )
+        risks = _wording.listing(
+            f"{_wording.percent(risk.value)} in {extinction.horizons[name]:g}"
+            for name, risk in extinction.risks.items()
+        )
+        categories = extinction.category, extinction.best_case, extinction.worst_case
+        criteria["E"] = _finding(categories, f"a risk of {risks} years from the last count")
+        cautions += extinction.cautions
+        if threshold > 2:
+            cautions += (
+                f"Criterion E means reaching zero. A threshold of {_wording.exact(threshold)} "
+                "needs a reason why so many could not recover.",
+            )
+    category = gravest(item.category for item in criteria.values())
+    best_case = gravest(item.best_case for item in criteria.values())
+    worst_case = gravest([category, *(item.worst_case for item in criteria.values())])
+    return Assessment(
+        category,
+        best_case,
+        worst_case,
+        tuple(dict.fromkeys(cautions)),
+        criteria,
+        _consider(category, best_case, worst_case, 0 if causes_ceased else past.decline.value),
+        past,
+        extinction,
+        (*past.notes, *notes),
+    )

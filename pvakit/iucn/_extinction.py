@@ -1,0 +1,96 @@
+"""Criterion E: the risk of extinction."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _wording
+from .._checks import Seed
+from .._outlook import Outlook
+from .._thresholds import check_not_reached
+from ..errors import InputError
+from ..estimate import Estimate, Risk
+from ._categories import LONGEST_AHEAD, Verdict, category_of, generation
+
+_RISK_BARS = {"CR": 0.5, "EN": 0.2, "VU": 0.1}
+
+
+@dataclass(frozen=True, repr=False)
+class CriterionE(Verdict):
+    """What :func:`criterion_e` returns.
+
+    Attributes
+    ----------
+    category, best_case, worst_case : str or None
+        The category from the estimates, from their lower limits and from their upper limits.
+    horizons, risks : dict
+        For each category, its horizon in years and the :class:`~pvakit.Risk` within it.
+    """
+
+    horizons: dict[str, float]
+    risks: dict[str, Risk]
+
+    def _title(self) -> str:
+        return "Red List Criterion E"
+
+    def _rows(self) -> dict[str, Estimate | float | str]:
+        return self._categories() | {
+            f"risk in {self.horizons[name]:g} years ({name} from {bar:.0%})": self.risks[name]
+            for name, bar in _RISK_BARS.items()
+        }
+
+
+def criterion_e(
+    fit: Outlook,
+    *,
+    generation_time: float,
+    threshold: float | None = None,
+    decline: float | None = None,
+    abundance: float | None = None,
+    method: str | None = None,
+    level: float | None = None,
+    replicates: int | None = None,
+    seed: Seed = None,
+) -> CriterionE:
+    """Judge the risk of extinction against Criterion E.
+
+    CR needs a risk of 50% within the longer of 10 years and 3 generations, EN 20% within the
+    longer of 20 years and 5 generations (both at most 100 years), and VU 10% within 100 years.
+    Any fit that can look ahead will do, and the other options are those of its ``risk``. The
+    criterion means reaching zero, so a higher threshold needs a reason.
+
+    Examples
+    --------
+    >>> from pvakit import datasets, diffusion
+    >>> belugas = diffusion.fit(datasets.load("cook_inlet_beluga"), variance="state-space")
+    >>> result = criterion_e(belugas, generation_time=10, threshold=2)
+    >>> result.category, result.best_case, result.worst_case
+    (None, None, 'EN')
+    """
+    if not isinstance(fit, Outlook):
+        raise InputError("Criterion E takes a fit. Make one with forecast.fit or diffusion.fit.")
+    years = generation(fit.series, generation_time)
+    if fit.series.counts[-1] == 0:
+        check_not_reached(fit.series)
+    wanted = max(10.0, 3 * years), max(20.0, 5 * years), LONGEST_AHEAD
+    horizons = [min(horizon, LONGEST_AHEAD) for horizon in wanted]
+    options = {"method": method, "level": level, "replicates": replicates, "seed": seed}
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    # One call for each, so that a simulated limit is the one that fit.risk gives with this seed.
+    risks = [
+        fit.risk(horizon=years, threshold=threshold, decline=decline, abundance=abundance, **given)
+        for years in horizons
+    ]
+    cautions = tuple(dict.fromkeys(caution for risk in risks for caution in risk.cautions))
+    if decline is not None:
+        cautions += (
+            f"Criterion E is about extinction. These categories treat a decline of "
+            f"{_wording.level(decline)} as extinction, which overstates the threat if many remain.",
+        )
+    return CriterionE(
+        category=category_of(_RISK_BARS, [risk.value for risk in risks]),
+        best_case=category_of(_RISK_BARS, [risk.lower for risk in risks]),
+        worst_case=category_of(_RISK_BARS, [risk.upper for risk in risks]),
+        cautions=cautions,
+        horizons=dict(zip(_RISK_BARS, horizons, strict=True)),
+        risks=dict(zip(_RISK_BARS, risks, strict=True)),
+    )

@@ -1,0 +1,119 @@
+"""Plausible true sizes through time: smoothed, or by one of the Guidelines' two patterns."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _wording, forecast
+from .._checks import Floats
+from .._outlook import sizes_from_logs
+from ..errors import InputError
+from ..estimate import Estimate
+from ..series import CountSeries
+
+PATTERNS = ("smoothed", "exponential", "linear")
+_MARGIN = 0.1  # of the window
+_FEWEST_SMOOTHED = 15
+_ROUNDS = 2  # of a thousand draws
+
+
+class Course(NamedTuple):
+    """``draws`` is NaN if the counts give no measure of error. A pattern has a ``best`` line."""
+
+    times: Floats
+    draws: Floats
+    best: Floats | None
+
+    def falls(self, start: float, end: float) -> Floats:
+        """The fraction lost between two of the times, in each draw."""
+        return _lost(self.draws, self._places(start, end))
+
+    def decline(self, start: float, end: float, level: float) -> Estimate:
+        falls = self.falls(start, end)
+        shares = [0.5, (1 - level) / 2, (1 + level) / 2]
+        value, lower, upper = np.quantile(falls, shares, method="inverted_cdf").tolist()
+        if self.best is not None:
+            value = float(_lost(self.best, self._places(start, end)))
+            lower, upper = (
+                (-np.inf, 1.0) if np.isnan(lower) else (min(lower, value), max(upper, value))
+            )
+        return Estimate(value, lower, upper, level, "credible" if self.best is None else "t")
+
+    def _places(self, start: float, end: float) -> list[int]:
+        return [int(np.abs(self.times - time).argmin()) for time in (start, end)]
+
+
+def _lost(sizes: Floats, places: list[int]) -> Floats:
+    before = sizes[..., places[0]]
+    after = sizes[..., places[1]]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(after == 0, 1.0, 1 - after / before)
+
+
+def _line(
+    part: CountSeries, times: Floats, start: float, pattern: str, random: np.random.Generator
+) -> Floats:
+    """The least-squares line through the window's counts, and then plausible other lines.
+
+    The last count before the window is used too, unless one falls on its start.
+    """
+    first = np.searchsorted(part.times, start, side="right") - 1
+    used = slice(int(np.clip(first, 0, len(part) - 2)), None)
+    values = part.counts[used]
+    errors = np.full(len(values), np.nan)
+    if part.standard_errors is not None:
+        errors = part.standard_errors[used]
+    if pattern == "exponential":
+        if not values.all():
+            raise InputError(
+                f"The count of {part.name} is zero in "
+                f"{_wording.listing(part.times[used][values == 0])}, which an exponential curve "
+                "never reaches. Use the smoothed or the linear pattern."
+            )
+        errors = np.sqrt(np.log1p((errors / values) ** 2))
+        values = np.log(values)
+    centre = part.times[used].mean()
+    offsets = part.times[used] - centre
+    slope = offsets @ values / (offsets @ offsets)
+    residuals = values - values.mean() - slope * offsets
+    variances = np.full(1000 * _ROUNDS, np.mean(errors**2))
+    if len(values) > 2:
+        scatter = residuals @ residuals / random.chisquare(len(values) - 2, len(variances))
+        variances = np.fmax(variances, scatter)
+    shifts = np.sqrt(np.append(0, variances)) * random.standard_normal((2, len(variances) + 1))
+    heights = values.mean() + shifts[0] / np.sqrt(len(values))
+    slopes = slope + shifts[1] / np.sqrt(offsets @ offsets)
+    lines = heights[:, None] + np.outer(slopes, times - centre)
+    return sizes_from_logs(lines) if pattern == "exponential" else lines.clip(0)
+
+
+def _first_used(series: CountSeries, start: float, end: float) -> float:
+    """Older counts would lend the window a trend that may have ended, so few are smoothed."""
+    cutoff = start - _MARGIN * (end - start)
+    before = int(np.searchsorted(series.times, cutoff, side="right")) - 1
+    return float(series.times[max(0, min(before, len(series) - _FEWEST_SMOOTHED))])
+
+
+def _recent(series: CountSeries, start: float, end: float) -> CountSeries:
+    if series.parts:
+        return replace(series, parts=tuple(_recent(part, start, end) for part in series.parts))
+    recent = series.between(start=_first_used(series, start, end))
+    return recent if recent.counts.any() else series
+
+
+def course(
+    series: CountSeries,
+    times: Floats,
+    start: float,
+    end: float,
+    pattern: str,
+    random: np.random.Generator,
+) -> Course:
+    """``start`` and ``end`` are those of the window."""
+    if pattern == "smoothed":
+        draws = forecast.smoothed_sizes(_recent(series, start, end), times, _ROUNDS, random)
+        return Course(times, draws, None)
+    parts = series.parts if series.combined_as == "sum" else [series]
+    lines = np.sum([_line(part, times, start, pattern, random) for part in parts], axis=0)
+    return Course(times, lines[1:], lines[0])

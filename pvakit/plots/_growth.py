@@ -1,0 +1,45 @@
+"""Growth against size, and scenarios side by side."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from .. import _wording
+from ..growth import Comparison, Fit, WhatIf
+from ._results import axes_or_new
+from ._style import BLUE, GREY
+
+
+def growth_curves(result: Fit | Comparison, *, ax: Axes | None = None) -> Axes:
+    """Draw each change in log count against the count before it, with the fitted curves."""
+    ax = axes_or_new(ax)
+    fits = list(result.fits.values()) if isinstance(result, Comparison) else [result]
+    ax.axhline(0, color=GREY, linewidth=0.8)
+    ax.plot(fits[0].sizes, fits[0].changes, "o", color="black")
+    limits = ax.get_ylim()
+    sizes = np.linspace(fits[0].sizes.min() / 2, 1.05 * fits[0].sizes.max(), 200)
+    for fit, style in zip(fits, ["-", "--", "-.", ":", (0, (5, 1))], strict=False):
+        label = fit.model
+        if isinstance(result, Comparison):
+            label += f" ({_wording.share(result.weights[fit.model])})"
+        ax.plot(sizes, fit.growth(sizes), linestyle=style, label=label)
+    ax.set(xlabel="Count", ylabel="Change in log count that followed", ylim=limits)
+    ax.set_xlim(left=0)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+    return ax
+
+
+def scenarios(result: WhatIf, *, ax: Axes | None = None) -> Axes:
+    """Draw each scenario's risk within its limits, and its chance of being the safest."""
+    ax = axes_or_new(ax)
+    for row, (name, risk) in enumerate(result.risks.items()):
+        ax.plot([risk.lower, risk.upper], [row, row], color=BLUE, linewidth=3)
+        ax.plot(risk.value, row, "o", color="black", clip_on=False)
+        best = _wording.share(result.chances_best[name])
+        ax.text(1.02, row, best, transform=ax.get_yaxis_transform(), va="center")
+    ax.text(1.02, 1.0, "safest in", transform=ax.transAxes, va="bottom")
+    ax.set_yticks(range(len(result.risks)), list(result.risks), parse_math=False)
+    ax.set(xlabel=f"Risk within {result.horizon:g} years", ylim=(len(result.risks) - 0.5, -0.5))
+    ax.set_xlim(left=0)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    return ax

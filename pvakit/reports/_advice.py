@@ -1,0 +1,201 @@
+"""The first page's sentences about a risk, for a reader with no statistics."""
+
+import datetime
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _wording, forecast
+from .._wording import rounded, two_digits
+from ..curves import RiskCurve
+from ..series import CountSeries, unit_of, usual_gap
+from ._analysis import Side
+
+LOW = 0.1
+HIGH = 0.5
+TESTED_YEARS = 20
+_LIKELIHOODS = {
+    0.01: "very unlikely",
+    0.1: "unlikely",
+    0.35: "a real possibility",
+    0.65: "about as likely as not",
+    0.9: "likely",
+    math.inf: "very likely",
+}
+_STALE = 5  # years since the last count
+UNFORESEEN = "A new threat, or new protection. No count can foresee either."
+
+
+class Answer(NamedTuple):
+    """One source's risk at each time ahead. The last is the horizon."""
+
+    source: str  # as it stands in a sentence
+    curve: RiskCurve
+
+    @property
+    def value(self) -> float:
+        return float(self.curve.value[-1])
+
+    def side(self) -> Side:
+        limits = spanning(self.curve.lower[-1], self.curve.upper[-1])
+        heading = self.source[0].upper() + self.source[1:]
+        level = _wording.level(self.curve.level)
+        return Side(heading, two_digits(self.value), f"{level} limits: {limits}")
+
+
+def spanning(lower: float, upper: float) -> str:
+    low = two_digits(lower)
+    high = two_digits(upper)
+    return f"both {low}" if low == high else f"{low} to {high}"
+
+
+def in_words(chance: float) -> str:
+    return next(words for bound, words in _LIKELIHOODS.items() if chance < bound)
+
+
+def period(steps: float, series: CountSeries) -> str:
+    return f"{_wording.exact(steps)} {unit_of(series)}{'' if steps == 1 else 's'}"
+
+
+def with_unit(size: str, series: CountSeries) -> str:
+    return f"{size} {series.unit}".strip()
+
+
+def headline(answers: Sequence[Answer]) -> str:
+    words = [in_words(answer.value) for answer in answers]
+    figures = [f"{two_digits(answer.value)} for {answer.source}" for answer in answers]
+    if len(set(words)) == 1:
+        return f"It is {words[0]}. The chance is {' and '.join(figures)}."
+    both = " and ".join(f"{figure} ({word})" for figure, word in zip(figures, words, strict=True))
+    return f"There are two answers. The chance is {both}."
+
+
+def how_sure(answers: Sequence[Answer]) -> str:
+    lower = min(answer.curve.lower[-1] for answer in answers)
+    upper = max(answer.curve.upper[-1] for answer in answers)
+    if two_digits(lower) == two_digits(upper):
+        return f"Quite sure: even the limits are {two_digits(lower)}."
+    span = f"Any chance from {spanning(lower, upper)} would fit these counts."
+    if upper < LOW:
+        return f"Fairly sure that the chance is low. {span}"
+    if lower > HIGH:
+        return f"Fairly sure that the chance is high. {span}"
+    if lower < LOW and upper > HIGH:
+        return (
+            f"Not at all sure. {span} Over this period they cannot tell a safe population from one "
+            "in serious danger."
+        )
+    return f"Not very sure. {span}"
+
+
+def _safe_until(answers: Sequence[Answer]) -> float:
+    """The furthest time ahead at which every upper limit is still low; zero if there is none."""
+    worst = np.max([answer.curve.upper for answer in answers], axis=0)
+    return float(answers[0].curve.points[np.cumsum(worst >= LOW) == 0].max(initial=0))
+
+
+def how_far(answers: Sequence[Answer], series: CountSeries) -> str:
+    points = answers[0].curve.points
+    best = np.min([answer.curve.lower for answer in answers], axis=0)
+    limit = "limits" if len(answers) > 1 else "limit"
+    if safe := _safe_until(answers):
+        span = "the whole" if safe == points[-1] else "the first"
+        words = (
+            f"The chance stays under {LOW:.0%} for {span} {period(safe, series)}, even at the "
+            f"upper {limit}."
+        )
+    else:
+        words = (
+            f"A chance above {LOW:.0%} cannot be ruled out even within {period(points[0], series)}."
+        )
+    if (best > HIGH).any():
+        when = period(points[np.argmax(best > HIGH)], series)
+        words += f" It passes {HIGH:.0%} within {when}, even at the lower {limit}."
+    if points[-1] > TESTED_YEARS and unit_of(series) == "year":
+        words += f" No model here has been tested more than {TESTED_YEARS} years ahead."
+    return words
+
+
+def stale_count(series: CountSeries) -> str:
+    last = math.floor(series.observed().times[-1])
+    if unit_of(series) != "year" or not 1500 < last < datetime.date.today().year - _STALE:
+        return ""
+    return f"The last count is from {last}, so a current one is needed. "
+
+
+def has_halved(series: CountSeries) -> bool:
+    """Whether the latest counts are under half of the earliest."""
+    counts = series.observed().counts
+    ends = max(1, len(counts) // 5)
+    return bool(counts[-ends:].mean() < counts[:ends].mean() / 2)
+
+
+def next_step(answers: Sequence[Answer], series: CountSeries) -> str:
+    ends = [answer.curve[-1] for answer in answers]
+    judged_by = max if has_halved(series) else min
+    if judged_by(end.value for end in ends) >= HIGH or min(end.lower for end in ends) >= LOW:
+        advice = (
+            "Treat the danger as real. Find its causes and act on them, without waiting for more "
+            "counts."
+        )
+    elif max(end.upper for end in ends) < LOW:
+        advice = (
+            "These counts give no cause for alarm. Keep counting, and repeat this report after any "
+            "sharp fall."
+        )
+    else:
+        wait = period(min(max(_safe_until(answers), 1), 5), series)
+        advice = (
+            "Take the population as neither safe nor lost. Act on any known threat, keep counting "
+            f"by the same method, and repeat this report within {wait}."
+        )
+    return stale_count(series) + advice
+
+
+def yearly_change(drift: float, series: CountSeries) -> str:
+    change = math.expm1(min(drift, 20))
+    if abs(change) < 0.002:
+        return "hardly any trend"
+    size = f"{abs(100 * change):.2g}%" if abs(change) < 0.995 else f"{abs(change):,.0%}"
+    return f"a {'rise' if change > 0 else 'fall'} of {size} a {unit_of(series)}"
+
+
+def forecasts_view(fit: forecast.Fit) -> str:
+    return (
+        f"The forecast expects {yearly_change(fit.drift.value, fit.series)} in the long run, lets "
+        "some swings fade, and allows for surprises such as a sudden crash."
+    )
+
+
+def if_counted(fit: forecast.Fit, threshold: float, horizon: float, seed: int) -> list[str]:
+    """How a poor count and a good one, a little way ahead, would move the forecast."""
+    series = fit.series
+    wait = min(5 * usual_gap(series), horizon / 2)
+    wait = math.floor(wait) or wait
+    if series.parts or wait < usual_gap(series):
+        return []
+    when = series.times[-1] + wait
+    futures = fit.simulate(times=[when])[:, 0]
+    outcomes = []
+    for count in np.quantile(futures, [0.1, 0.9], method="inverted_cdf").tolist():
+        count = float(rounded(count).replace(",", ""))
+        errors = series.standard_errors
+        longer = replace(
+            series,
+            times=np.append(series.times, when),
+            counts=np.append(series.counts, count),
+            standard_errors=None if errors is None else np.append(errors, np.nan),
+        )
+        later = forecast.fit(longer, seed=seed).chance(threshold=threshold, horizon=horizon - wait)
+        outcomes.append((rounded(count), two_digits(later.value)))
+    (poor, if_poor), (good, if_good) = outcomes
+    if if_poor == if_good:
+        return []
+    return [
+        f"A new count, {period(wait, series)} after the last. If it were "
+        f"{with_unit(poor, series)}, the forecast's chance would become {if_poor}. If it were "
+        f"{good}, {if_good}."
+    ]

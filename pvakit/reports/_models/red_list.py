@@ -1,0 +1,146 @@
+"""``--model red-list``: the evidence for a Red List assessment, from as few as two counts."""
+
+import math
+from typing import Any
+
+from ... import _options, _wording, forecast, iucn
+from ...errors import InputError
+from .. import _advice, _questions, _red_list
+from .._analysis import Analysis, Cell, Page, Record, Side, Step
+
+_WORST_FIRST = ["CR", "EN", "VU", "not met"]
+_FURTHER_FALL = 0.3
+
+
+class RedList(Analysis):
+    OPTIONS = (
+        _questions.generation_time("needed, to set the windows"),
+        *_red_list.OPTIONS,
+        _options.positive("threshold", "N", "adds Criterion E, by the forecast"),
+        _questions.TARGET[2],
+    )
+    FIELDS = ("counts", "window", *_red_list.CRITERIA_FIELDS, *_red_list.SUMMARY_FIELDS)
+    USES_STANDARD_ERRORS = True
+    TAKES_PARTS = True
+    STEPS = (
+        _red_list.step("series"),
+        Step(
+            "## Check\n\nThe reduction compares the smoothed size at the two ends of the window. "
+            "See how much of that window the counts really cover.",
+            "evidence.reduction",
+        ),
+        Step(
+            "## Forecast\n\nA3 and A4 carry the trend on. The forecast does not, and has done "
+            "better on real populations. This is its chance of a further fall of 30% in 20 years.",
+            "pvakit.forecast.fit(series, seed=seed).chance(decline=0.3, horizon=20)",
+        ),
+    )
+
+    def run(self) -> dict[str, Any]:
+        if self.settings.generation_time is None:
+            raise InputError(
+                "The Red List's windows depend on the generation time. Give it in years, with "
+                "--generation-time."
+            )
+        if self.settings.replicates:
+            self.cautions.append("The Red List's evidence does not use replicates.")
+        self.found, record = _red_list.assessed(self, self.series)
+        past = self.found.reduction
+        self.used = past.series
+        if self.found.extinction:
+            record |= _red_list.verdict("criterion_e", self.found.criteria["E"])
+        category = _red_list.printed_cells(record)["all criteria (90% range)"]
+        return record | {
+            "summary": f"{category}; {_wording.fall(past.decline.value)}",
+            "method": past.pattern,
+            "counts": len(past.series),
+            "window": past.window,
+        }
+
+    @classmethod
+    def printed_cells(cls, record: Record) -> dict[str, str]:
+        change = f"{_wording.fall(record['a2_decline'])} in {record['window']:g} years"
+        return {"change": change, **_red_list.printed_cells(record)}
+
+    @classmethod
+    def index_cells(cls, record: Record) -> dict[str, Cell]:
+        if record["error"]:  # the counts end with zero
+            return {"category": Cell("may be gone", -1)}
+        titles = {"category": "", "best case": "_best_case", "worst case": "_worst_case"}
+        cells = {
+            title: Cell(record[f"red_list{end}"], _WORST_FIRST.index(record[f"red_list{end}"]))
+            for title, end in titles.items()
+        }
+        fall = record["a2_decline"]
+        return cells | {
+            "change": Cell(_wording.fall(-math.inf if fall is None else fall), fall or 0)
+        }
+
+    def _under(self, factor: float) -> str:
+        settings = self.settings._changed(generation_time=factor * self.settings.generation_time)
+        category = RedList(self.series, settings).record["red_list"]
+        return f"{settings.generation_time:g} years, {category}"
+
+    def page(self) -> Page:
+        found = self.found
+        past = found.reduction
+        fall = _wording.fall(past.decline.value)
+        sides = [Side(f"The last {past.window:g} years", fall, iucn.range_text(past.decline)[1:-1])]
+        ahead = min(past.window, _advice.TESTED_YEARS)
+        comparison = {}
+        if len(past.series) > 2:
+            fit = forecast.fit(past.series, seed=self.settings.seed)
+            chance = _wording.two_digits(fit.chance(decline=_FURTHER_FALL, horizon=ahead).value)
+            event = (
+                f"chance of a fall of {_FURTHER_FALL:.0%} within {ahead:g} years of the last count"
+            )
+            sides.append(Side("The forecast", chance, event))
+            comparison = {
+                "why_they_differ": "The reduction measures the past, and Criteria A3 and A4 carry "
+                f"that trend on. {_advice.forecasts_view(fit)}",
+                "lean_on": "Use the criteria for the assessment, and the forecast for planning.",
+            }
+        chances = _wording.listing(f"{k} {_wording.share(v)}" for k, v in past.chances.items())
+        sure = "Sure" if found.best_case == found.worst_case else "Not sure"
+        beyond = f", and {past.extrapolated:.3g} of those years lie outside the record"
+        lacking = "range or threats"
+        if self.settings.mature_individuals is None:
+            lacking = "range, threats or the number of mature individuals"
+        return Page(
+            kind="Red List evidence",
+            question=f"Which Red List category do these counts point to in "
+            f"{math.floor(past.assessment_year)}?",
+            answer=f"{_red_list.sentence(found)} This is evidence for an assessor, not a listing.",
+            picture=_red_list.trend_picture(past, height=2.5),
+            sides=sides,
+            how_sure="These two counts give no measure of their own error."
+            if math.isnan(past.chances["CR"])
+            else f"{sure} of the category. By the past reduction alone, the chances are {chances}.",
+            how_far=f"The reduction covers {past.start_year:.0f} to {past.assessment_year:.0f}"
+            f"{beyond if past.extrapolated >= 0.5 else ''}. Later years are projected only if the "
+            "trend goes on.",
+            would_change=[
+                f"Another generation time. With {self._under(0.75)}; with {self._under(1.5)}.",
+                f"Evidence that the counts lack, on {lacking}.",
+            ],
+            next_step=" ".join(
+                [
+                    _advice.stale_count(past.series)
+                    + "Check that the counts follow mature individuals, and take this evidence to "
+                    "an assessor.",
+                    *found.consider.values(),
+                ]
+            ),
+            results=[*_red_list.blocks(found, with_trend=False)],
+            assumptions=[
+                "The counts follow the number of mature individuals, with errors that do not "
+                "drift.",
+                "Outside the record, the trend was and will be as it was within it.",
+                "Any Criterion E comes from the forecast, which allows for density dependence, "
+                "counting error and rare catastrophes.",
+            ],
+            **comparison,  # type: ignore[arg-type]
+        )
+
+
+ANALYSIS = RedList
