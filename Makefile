@@ -2,10 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lab lint test-browser test-install speed studies clean
+.PHONY: book pack pdf test lab lint test-browser test-install speed studies clean
 
 book: $(READY)  ## build the book in _build/html
 	$(BIN)/python -m book._tools.build $(ARGS)
+
+pack: book  ## a zip for students: the wheel, the notebooks, the book and set-up steps
+	$(BIN)/python -m book._tools.pack
+
+pdf: book  ## needs Chromium on the PATH, or named in CHROMIUM
+	$(BIN)/python -m book._tools.pdf
 
 test: $(READY)  ## unit tests, property tests and the docstrings' examples
 	$(BIN)/pytest -n auto
@@ -18,10 +24,10 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-test-browser: book  ## needs Chromium on the PATH, or named in CHROMIUM
+test-browser: pdf
 	$(BIN)/pytest -n auto -m browser
 
-test-install: $(READY)  ## install the wheel in a new environment, and use it
+test-install: pack  ## install the wheel in a new environment, and run the pack's notebooks
 	$(BIN)/pytest -m install
 
 speed: $(READY)  ## the benchmark
@@ -32,7 +38,6 @@ studies: $(READY)  ## regenerate the tables in data/studies
 
 clean:
 	rm -rf _build dist
-	find pvakit -name __pycache__ -prune -exec rm -rf {} +
 
 $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv

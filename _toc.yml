@@ -7,31 +7,46 @@ parts:
       - file: book/counts
       - file: book/drift-wiener
       - file: book/how-sure
-  - caption: From a risk to a decision
+      - file: book/coverage
+        title: Do intervals keep their promise? (optional)
+        sections: [file: book/problem-trend]
+  - caption: Real populations
     numbered: 1
     chapters:
-      - file: book/coverage
       - file: book/observation-error
       - file: book/hindcasts
       - file: book/forecast
-      - file: book/red-list
-  - caption: Populations with a ceiling
+        sections: [file: book/problem-forecast]
+  - caption: Crowding and catastrophes
+    numbered: 1
+    chapters:
+      - file: book/growth-models
+      - file: book/scenarios
+        sections: [file: book/problem-actions]
+  - caption: The very long run (optional)
     numbered: 1
     chapters:
       - file: book/density-dependence
       - file: book/estimation
       - file: book/harvest
       - file: book/threats
-  - caption: With fewer assumptions
+        sections: [file: book/problem-long-run]
+  - caption: Status and bounds (optional)
     numbered: 1
     chapters:
-      - file: book/interval-bounds
+      - file: book/red-list
       - file: book/salmon
+      - file: book/interval-bounds
+        sections: [file: book/problem-status]
   - caption: In practice
     numbered: 1
     chapters:
       - file: book/your-own-data
+        title: Your own data (optional)
+      - file: book/report-notebooks
+        title: Make the report your own (optional)
       - file: book/one-population
+        sections: [file: book/problem-advice]
   - caption: For teaching
     chapters:
       - file: book/teaching
@@ -45,7 +60,7 @@ parts:
       - file: book/reference/data
       - file: book/reference/limits
       - file: book/reference/from-r
-      - file: book/reference/papers
       - file: book/reference/bibliography
+      - file: book/reference/papers
       - file: book/reference/speed
       - file: book/reference/extending

@@ -1,11 +1,14 @@
 """Running a notebook with papermill, in this Python environment."""
 
 import asyncio
+import os
+import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop, run_sync
@@ -28,6 +31,12 @@ def kernel(*, folder: Path | None = None, preload: str = "pvakit") -> Iterator[A
     Installed kernel specifications are ignored, because one may name some other Python.
     """
     manager = _Manager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    private = None
+    if os.name == "posix" and zmq.has("ipc"):  # any user of this machine can reach a TCP port
+        is_short = len(tempfile.gettempdir()) < 60  # a socket's path must be
+        private = tempfile.TemporaryDirectory(prefix="pvakit-", dir=None if is_short else "/tmp")
+        manager.transport = "ipc"
+        manager.ip = os.path.join(private.name, "kernel")
     arguments = [
         "--log-level=CRITICAL",
         "--HistoryManager.enabled=False",
@@ -46,6 +55,8 @@ def kernel(*, folder: Path | None = None, preload: str = "pvakit") -> Iterator[A
         if manager.last_client:
             manager.last_client.stop_channels()
         run_sync(manager.shutdown_kernel)(now=True)
+        if private:
+            private.cleanup()
 
 
 def execute(notebook: Any, parameters: Mapping[str, Any], manager: Any) -> Any:

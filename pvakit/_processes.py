@@ -13,6 +13,7 @@ from typing import Generic
 
 from . import _parallel
 from ._parallel import Answer, Item
+from ._progress import progress_bar
 
 DIED = (
     "The process that was working on this population died twice, most likely for lack of memory. "
@@ -121,7 +122,7 @@ def map_on_all_cores(
     progress: bool | None,
 ) -> list[Answer]:
     answers = {}
-    with _parallel.progress_bar(len(items), label, progress) as bar:
+    with progress_bar(len(items), label, progress) as bar:
         for place, answer in each_when_done(function, items, executor, given_up):
             answers[place] = answer
             bar.update()

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from . import _checks, _parallel
 from ._checks import Floats, Seed
-from ._parallel import kernel, multiply_add
+from ._kernels import kernel, multiply_add
 
 Lanes: TypeAlias = NDArray[np.uint64]
 

@@ -73,8 +73,10 @@ def two_digits(chance: float) -> str:
 
 
 def rounded(value: float) -> str:
-    """A size, to two or three digits."""
-    return f"{float(f'{value:.3g}'):,.0f}" if value >= 10 else f"{value:.2g}"
+    """A quantity to two digits, or to three from 100 up."""
+    if not math.isfinite(value) or abs(value) >= 1e12:
+        return number(value, 2)
+    return f"{float(f'{value:.3g}'):,.0f}" if abs(value) >= 10 else f"{value:.2g}"
 
 
 def share(chance: float) -> str:

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from . import __version__
+from ._progress import Waiting
 from .errors import InputError
 
 __all__ = ["main"]
@@ -43,7 +44,8 @@ def _run(words: Sequence[str]) -> bool:
             add_arguments(command)
             command.set_defaults(run=run)
     arguments = parser.parse_args(words)
-    return arguments.run(arguments)
+    with Waiting("still working"):
+        return arguments.run(arguments)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -64,10 +64,19 @@ class Result:
         header = ["quantity", "value", "interval"][:used]
         return _html.Table(header, [row[:used] for row in cells], self._title())
 
+    def _brief_table(self) -> _html.Table:
+        """For a notebook: the same, rounded to what the data can bear."""
+        if type(self)._table is not Result._table or type(self)._cells is not Result._cells:
+            return self._table()
+        rows = [(name, *_brief(item)) for name, item in self._rows().items()]
+        used = 3 if any(limits for _, _, limits in rows) else 2
+        header = ["quantity", "value", "interval"][:used]
+        return _html.Table(header, [row[:used] for row in rows], self._title())
+
     def _repr_html_(self) -> str:
         return _html.render(
             "templates/result.html",
-            table=self._table(),
+            table=self._brief_table(),
             notes=getattr(self, "notes", ()),
             cautions=getattr(self, "cautions", ()),
         )
@@ -148,6 +157,16 @@ class Risk(Estimate):
 
     def _texts(self) -> list[str]:
         return [_wording.probability(logit) for logit in self.logits]
+
+
+def _brief(item: Estimate | float | str) -> tuple[str, str]:
+    if isinstance(item, str):
+        return item, ""
+    if not isinstance(item, Estimate):
+        return _wording.number(item) if item % 1 == 0 else _wording.rounded(item), ""
+    words = _wording.two_digits if isinstance(item, Risk) else _wording.rounded
+    kind = f"{_wording.level(item.level)} {item.method}".strip()
+    return words(item.value), f"{words(item.lower)} to {words(item.upper)} ({kind})"
 
 
 def risk_from_logits(

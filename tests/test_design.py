@@ -15,7 +15,7 @@ from support import ROOT
 import pvakit
 from pvakit.reports._models import MODELS
 
-FAMILIES = {"reading", "diffusion", "canonical", "bounds", "percentiles", "forecast"}
+FAMILIES = {"reading", "diffusion", "canonical", "bounds", "percentiles", "forecast", "growth"}
 QUESTIONS = {"iucn", "hindcast"}  # put to any family's fit
 PRESENTATION = ["_notebook", "plots", "widgets", "reports", "cli", "__main__"]
 DISPLAY_LIBRARIES = r"matplotlib|IPython|ipy|jupy|nb[a-z]|papermill"

@@ -1,37 +1,72 @@
-"""The wheel, in a new environment outside the checkout, with only its declared dependencies."""
+"""The course pack's wheel, in a new environment, with only its declared dependencies."""
 
 import json
+import shutil
 import subprocess
 import sys
 import venv
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from _tools import build, pack
 from support import ROOT
 
 from pvakit.reports._models import MODELS
 
+pytestmark = pytest.mark.install
 
-@pytest.mark.install
-def test_the_wheel_loads_its_data_and_reports_under_every_model(tmp_path):
-    def run(*words):
-        done = subprocess.run(list(map(str, words)), cwd=tmp_path, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        return done.stdout
 
-    run(
-        sys.executable, "-m", "build", "--outdir", tmp_path, ROOT
-    )  # the wheel is made from the sdist
-    venv.create(tmp_path / "env", with_pip=True)
-    programs = tmp_path / "env" / ("Scripts" if sys.platform == "win32" else "bin")
-    run(programs / "pip", "install", "-c", ROOT / "requirements.txt", next(tmp_path.glob("*.whl")))
+def run(folder, *words):
+    done = subprocess.run(list(map(str, words)), cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-3000:]
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def unpacked(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("course")
+    shutil.unpack_archive(f"{pack.PACK}.zip", folder)
+    return folder / pack.PACK.name
+
+
+@pytest.fixture(scope="module")
+def programs(unpacked):
+    (wheel,) = unpacked.glob("*.whl")
+    assert wheel.name in (unpacked / "start-here.html").read_text()
+    assert (unpacked / "book/index.html").exists()
+    venv.create(unpacked / "env", with_pip=True)
+    folder = unpacked / "env" / ("Scripts" if sys.platform == "win32" else "bin")
+    run(unpacked, folder / "pip", "install", "-c", ROOT / "requirements.txt", wheel)
+    return folder
+
+
+def test_the_wheel_loads_its_data_and_reports_under_every_model(programs, tmp_path):
     code = (
         "from pvakit.datasets import *; [(load(n), describe(n)) for n in names()]; "
         "print(path('mandarte_song_sparrow'))"
     )
-    counts = run(programs / "python", "-c", code).strip()
-    assert counts.startswith(str(tmp_path))
+    counts = run(tmp_path, programs / "python", "-c", code).strip()
+    assert counts.startswith(str(programs.parent))
     for model in MODELS:
-        run(programs / "pvakit", "report", counts, "--model", model, "--output", model)
+        flags = ["--model", model, "--output", model, "--generation-time", 1]
+        run(tmp_path, programs / "pvakit", "report", counts, *flags)
         results = json.loads((tmp_path / model / "results.json").read_text())
         assert (results["model"], results["error"]) == (model, None)
         assert "data:image/png" in (tmp_path / model / "report.html").read_text()
+
+
+def test_every_student_notebook_runs_alone_in_an_empty_folder(unpacked, programs, tmp_path):
+    code = (
+        "import sys, nbformat; from pvakit._notebook import execute, kernel\n"
+        "with kernel() as manager: execute(nbformat.read(sys.argv[1], 4), {}, manager)"
+    )
+
+    def run_alone(notebook):
+        folder = tmp_path / notebook.stem
+        folder.mkdir()
+        run(folder, programs / "python", "-c", code, shutil.copy(notebook, folder))
+
+    notebooks = sorted((unpacked / "notebooks").iterdir())
+    assert len(notebooks) == len(list(build.STUDENTS.iterdir())) >= 25
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(run_alone, notebooks))

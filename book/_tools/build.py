@@ -2,7 +2,7 @@
 
 _build/stage      the sources, with each chapter as an executed notebook
 _build/html       the book
-_build/notebooks  notebooks for JupyterLab, with solutions and without
+_build/notebooks  notebooks for JupyterLab, for students, and with solutions
 """
 
 import argparse
@@ -32,13 +32,23 @@ BUILD = ROOT / "_build"
 STAGE = BUILD / "stage"
 HTML = BUILD / "html"
 NOTEBOOKS = BUILD / "notebooks"
+STUDENTS = NOTEBOOKS / "for-students"
+LECTURERS = NOTEBOOKS / "with-solutions"
+SOLUTIONS = BUILD / "solutions"
 _EXAMPLE = "tests/reports/toy_model.py"  # shown on the page about adding a model
 _NOT_CACHES = shutil.ignore_patterns("__pycache__", ".ipynb_checkpoints")
 
 
 def pages() -> list[str]:
     toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-    return [toc["root"], *(entry["file"] for part in toc["parts"] for entry in part["chapters"])]
+    chapters = [chapter for part in toc["parts"] for chapter in part["chapters"]]
+    entries = [entry for chapter in chapters for entry in (chapter, *chapter.get("sections", []))]
+    return [toc["root"], *(entry["file"] for entry in entries)]
+
+
+def solutions() -> list[str]:
+    """Of the longer problems. They are run like chapters, and reach only the lecturer's copy."""
+    return [f"book/solutions/{file.stem}" for file in sorted(ROOT.glob("book/solutions/*.md"))]
 
 
 def source_of(page: str) -> str:
@@ -48,7 +58,7 @@ def source_of(page: str) -> str:
 def _shared_digest() -> str:
     """Changes with anything, besides a chapter's own text, that its results depend on."""
     digest = hashlib.sha256((ROOT / "requirements.txt").read_bytes())
-    for folder in ("pvakit", "data", "book/studies", "book/_tools/quoting.py"):
+    for folder in ("pvakit", "data", "book/_tools/quoting.py"):
         for file in sorted([ROOT / folder, *(ROOT / folder).rglob("*")]):
             if file.is_file() and "__pycache__" not in file.parts:
                 digest.update(file.read_bytes())
@@ -77,15 +87,14 @@ def run_chapter(source: str, target: Path, parameters: dict[str, Any], shared: s
     return True
 
 
-def _stage(chapters: list[str], parameters: dict[str, dict[str, Any]]) -> None:
+def _stage(
+    chapters: list[str], parameters: dict[str, dict[str, Any]], repository: str | None
+) -> None:
     for folder in ("book/_static", "book/_tools", "data"):
         shutil.copytree(ROOT / folder, STAGE / folder, ignore=_NOT_CACHES, dirs_exist_ok=True)
     (STAGE / _EXAMPLE).parent.mkdir(parents=True, exist_ok=True)
     shutil.copy(ROOT / _EXAMPLE, STAGE / _EXAMPLE)
-    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
-    (STAGE / "_config.yml").write_text(
-        yaml.safe_dump(config | {"execute": {"execute_notebooks": "off"}})
-    )
+    (STAGE / "_config.yml").write_text(yaml.safe_dump(configuration(repository)))
     shutil.copy(ROOT / "_toc.yml", STAGE)
     links = re.compile(
         rf"(\]\((?:[\w./]+/)?(?:{'|'.join(Path(page).name for page in chapters)}))\.md"
@@ -97,12 +106,17 @@ def _stage(chapters: list[str], parameters: dict[str, dict[str, Any]]) -> None:
         if page not in chapters:
             (STAGE / f"{page}.md").write_text(source, encoding="utf-8")
     shared = _shared_digest()
+    targets = {page: STAGE / f"{page}.ipynb" for page in chapters}
+    SOLUTIONS.mkdir(exist_ok=True)
+    for page in solutions():
+        sources[page] = source_of(page)
+        targets[page] = SOLUTIONS / f"{Path(page).name}.ipynb"
 
     def run(page: str) -> str:
         start = time.monotonic()
         own = parameters.get(Path(page).name, {})
         try:
-            if run_chapter(sources[page], STAGE / f"{page}.ipynb", own, shared):
+            if run_chapter(sources[page], targets[page], own, shared):
                 print(f"ran {page} in {time.monotonic() - start:.0f} s", flush=True)
         except PapermillExecutionError as error:
             return f"{page} failed in this cell:\n{error.source}\n{error.ename}: {error.evalue}\n"
@@ -112,26 +126,57 @@ def _stage(chapters: list[str], parameters: dict[str, dict[str, Any]]) -> None:
 
     os.environ.update(ENVIRONMENT)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        failures = "".join(pool.map(run, chapters))
+        failures = "".join(pool.map(run, targets))
     if failures:
         raise SystemExit(failures)
 
 
-def _write_notebooks(chapters: list[str]) -> None:
+def _write_notebooks(chapters: list[str], repository: str | None) -> None:
     taught = [page for page in chapters if Path(page).parent.name == "book"]
     names = {Path(page).name for page in taught}
     shutil.rmtree(NOTEBOOKS, ignore_errors=True)
-    for edition, solutions in [("with-solutions", True), ("for-students", False)]:
-        folder = NOTEBOOKS / edition
-        shutil.copytree(ROOT / "book/studies", folder / "studies", ignore=_NOT_CACHES)
+    for edition in (STUDENTS, LECTURERS):
+        edition.mkdir(parents=True)
         for page in taught:
+            name = f"{Path(page).name}.ipynb"
+            executed = nbformat.read(STAGE / f"{page}.ipynb", 4)
+            if edition == LECTURERS and (SOLUTIONS / name).exists():
+                executed.cells += nbformat.read(SOLUTIONS / name, 4).cells
             notebook = readable(
-                nbformat.read(STAGE / f"{page}.ipynb", 4), names, solutions=solutions
+                executed, names, solutions=edition == LECTURERS, repository=repository
             )
-            nbformat.write(notebook, folder / f"{Path(page).name}.ipynb")
-            if solutions:  # the page's download button
+            nbformat.write(notebook, edition / name)
+            if edition == STUDENTS:  # the page's download button
                 nbformat.write(notebook, HTML / "_sources" / f"{page}.ipynb")
-        shutil.make_archive(str(HTML / f"notebooks-{edition}"), "zip", folder)
+    shutil.make_archive(str(HTML / "notebooks-for-students"), "zip", STUDENTS)
+    (HTML / ".nojekyll").touch()  # or GitHub Pages leaves out folders such as _static
+
+
+def _repository(address: str) -> str:
+    found = re.fullmatch(r"(https://github\.com/[\w.-]+/[\w.-]+?)(?:\.git)?/?", address)
+    if not found:
+        raise argparse.ArgumentTypeError(
+            "Colab opens notebooks only from GitHub, so give https://github.com/OWNER/NAME"
+        )
+    return found[1]
+
+
+def configuration(repository: str | None) -> dict[str, Any]:
+    """The launch buttons open the students' notebooks, in the branch that holds the built book."""
+    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+    config["execute"] = {"execute_notebooks": "off"}
+    if repository:
+        config["sphinx"]["config"]["html_theme_options"] |= {
+            "repository_url": repository,
+            "repository_branch": "gh-pages",
+            "path_to_docs": "_sources",
+            "launch_buttons": {
+                "colab_url": "https://colab.research.google.com",
+                "binderhub_url": "https://mybinder.org",
+                "notebook_interface": "jupyterlab",
+            },
+        }
+    return config
 
 
 def main() -> None:
@@ -139,6 +184,10 @@ def main() -> None:
     parser.add_argument(
         "-p", nargs=3, action="append", default=[], metavar=("CHAPTER", "NAME", "VALUE"),
         help="set a chapter's parameter; give a file by its full path",
+    )  # fmt: skip
+    parser.add_argument(
+        "--repository", type=_repository, metavar="ADDRESS",
+        help="the project's address on GitHub, for Colab and Binder buttons",
     )  # fmt: skip
     parser.add_argument("--lab", action="store_true", help="then open the chapters in JupyterLab")
     arguments = parser.parse_args()
@@ -152,7 +201,7 @@ def main() -> None:
         if f"book/{chapter}" not in chapters or f"\n{name} = " not in source_of(f"book/{chapter}"):
             parser.error(f"there is no chapter {chapter!r} with a parameter {name!r}")
         parameters.setdefault(chapter, {})[name] = yaml.safe_load(value)
-    _stage(chapters, parameters)
+    _stage(chapters, parameters, arguments.repository)
     render = [
         sys.executable,
         "-c",
@@ -164,7 +213,7 @@ def main() -> None:
     shutil.rmtree(HTML, ignore_errors=True)
     if subprocess.run([*render, *options], stdout=subprocess.DEVNULL).returncode:
         raise SystemExit("The book has warnings or errors: see above.")
-    _write_notebooks(chapters)
+    _write_notebooks(chapters, arguments.repository)
     print(f"The book is in {HTML / 'index.html'}")
     if arguments.lab:
         _open_lab()

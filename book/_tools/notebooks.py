@@ -9,6 +9,11 @@ from nbformat import v4
 _DIRECTIVE = re.compile(r"^```\{([\w-]+)\} ?(.*)\n((?::.*\n)*)((?s:.*?))^```$", re.MULTILINE)
 _EQUATION = re.compile(r"\$\$ \(([\w-]+)\)")
 _STARTER = re.compile(r"^~~~python\n(.*?)\n~~~\n", re.MULTILINE | re.DOTALL)
+_INSTALL = """\
+try:
+    import pvakit
+except ImportError:  # as on Colab and Binder
+    %pip install --quiet git+{}"""
 _SOLUTION_START = "<!-- solution -->"
 _SOLUTION_END = "<!-- end of solution -->"
 
@@ -46,7 +51,9 @@ def _plain_markdown(
     return _DIRECTIVE.sub(_directive, text)
 
 
-def readable(executed: Any, chapters: set[str], *, solutions: bool) -> Any:
+def readable(
+    executed: Any, chapters: set[str], *, solutions: bool, repository: str | None = None
+) -> Any:
     """The chapter with plain Markdown and no outputs. ``chapters`` are the pages it may link to."""
     quoted = _quoted(executed)
     cells = []
@@ -70,7 +77,7 @@ def readable(executed: Any, chapters: set[str], *, solutions: bool) -> Any:
         for part in re.split(f"({_SOLUTION_START}|{_SOLUTION_END})", text):
             if part == _SOLUTION_START:
                 hidden = not solutions
-                starter = starters.pop(0) if starters else "# Your answer"
+                starter = f"{starters.pop(0)}\n\n# Your answer"
                 cells.append(
                     v4.new_markdown_cell("**Solution**") if solutions else v4.new_code_cell(starter)
                 )
@@ -78,6 +85,8 @@ def readable(executed: Any, chapters: set[str], *, solutions: bool) -> Any:
                 hidden = False
             elif part.strip() and not hidden:
                 cells.append(v4.new_markdown_cell(part.strip()))
+    if repository:
+        cells.insert(1, v4.new_code_cell(_INSTALL.format(repository)))
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
     return v4.new_notebook(cells=cells, metadata={"kernelspec": executed.metadata.kernelspec})

@@ -1,5 +1,6 @@
-"""A Sphinx extension that keeps the pages working from disk, with no kernel and no network."""
+"""A Sphinx extension: numbered figures, on pages that need no kernel and no network."""
 
+import itertools
 import os
 import re
 from pathlib import Path
@@ -20,6 +21,18 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tre
     ]
 
 
+def _number_figures(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """The figures are outputs of cells, which Sphinx does not number."""
+    chapter = "".join(f"{n}." for n in app.env.toc_secnumbers.get(page, {}).get("") or ())
+    numbers = itertools.count(1)
+    if "body" in context:
+        context["body"] = re.sub(
+            "<figcaption>",
+            lambda _: f"<figcaption><strong>Figure {chapter}{next(numbers)}.</strong> ",
+            context["body"],
+        )
+
+
 def _drop_font_preloads(app: Any, error: Exception | None) -> None:
     """The theme preloads its fonts in a way that browsers refuse for a page opened from disk."""
     for page in Path(app.outdir).rglob("*.html"):
@@ -30,5 +43,6 @@ def _drop_font_preloads(app: Any, error: Exception | None) -> None:
 def setup(app: Any) -> dict[str, bool]:
     os.environ.update(ENVIRONMENT)  # a plain build starts its kernels from this process
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("html-page-context", _number_figures)
     app.connect("build-finished", _drop_font_preloads)
     return {"parallel_read_safe": True}

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _checks, _parallel, _random
 from .._checks import Floats, Seed
-from .._parallel import kernel
+from .._kernels import kernel
 from .._random import fill_normals
 from ..errors import InputError
 from ._interval import Interval, as_interval, exp, log

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _checks, _parallel, _random
+from .. import _checks, _random
 from .._checks import Floats, Seed
+from .._progress import progress_bar
 from ..errors import InputError
 from ..estimate import Estimate, Result
 from ._extinction_time import log_mean_extinction_time
@@ -148,7 +149,7 @@ def correct(
     history = []
     slowest, fastest = survey.rate_range
     problem = f"It was still moving after {_MOST_ROUNDS} rounds."
-    with _parallel.progress_bar(_MOST_ROUNDS, "bias correction", progress) as bar:
+    with progress_bar(_MOST_ROUNDS, "bias correction", progress) as bar:
         for _ in range(_MOST_ROUNDS):
             sample = resample(survey, trial, lanes)
             if too_few(sample):

@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _parallel
 from .._checks import Floats
-from .._parallel import kernel
+from .._kernels import kernel
 from ..errors import InputError
 from ._harvest import Harvest, terms_of
 
@@ -202,7 +202,7 @@ def log_mean_extinction_time(
         r, size, sd, first = (array[rows] for array in flat)
         out[rows] = _log_times(r, size, sd, first, *terms)
 
-    _parallel.map_in_order(fill, _parallel.slices(len(out), 256))
+    _parallel.map_in_order(fill, _parallel.slices(len(out), 256), label="times", progress=None)
     return out.reshape(shape)[()]
 
 

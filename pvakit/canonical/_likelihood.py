@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import _random
 from .._checks import Floats
-from .._parallel import kernel
+from .._kernels import kernel
 from ._stepping import BURN_IN, default_steps, rates_for, record_paths, step_counts
 
 # The search for a growth rate stays within these multiples of one per gap between counts. Counts

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Floats
-from .._parallel import kernel, multiply_add
+from .._kernels import kernel, multiply_add
 from .._random import Lanes, fill_normals
 
 BURN_IN = 30.0  # generations run before the first count

@@ -99,7 +99,7 @@ class Diagnostics(Result):
 _WORDS = {
     "normality": (
         "The changes do not follow a normal curve.",
-        "If the lower tail is the long one, expect more crashes than any model here allows, and "
+        "If the lower tail is the long one, expect more crashes than this model allows, and "
         "take the risk as too low. Refit without the odd years to see how much they matter.",
         "The changes are consistent with a normal curve.",
     ),
@@ -121,7 +121,7 @@ _WORDS = {
     ),
     "density dependence": (
         "Growth is slower when numbers are high.",
-        "If the counts are of individuals, try the canonical model. Observation error can leave "
+        "If the counts are nearly exact, try the growth models. Observation error can leave "
         "the same mark.",
         "There is no clear sign that growth slows when numbers are high.",
     ),

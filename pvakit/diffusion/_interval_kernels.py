@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from .._checks import Floats
-from .._parallel import kernel
+from .._kernels import kernel
 from ._noncentral import lower_limits
 from ._tails import hazard_excess, logit_risk
 

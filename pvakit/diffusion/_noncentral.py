@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Floats
-from .._parallel import kernel
+from .._kernels import kernel
 from ._tails import guarded_newton, normal_cdf, normal_density
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(56)

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import special
 
 from .._checks import Floats
-from .._parallel import kernel
+from .._kernels import kernel
 from ._interval_kernels import delta_error
 from ._tails import guarded_newton, log_returned, logit_risk, normal_cdf, normal_density
 

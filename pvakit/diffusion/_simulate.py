@@ -9,7 +9,7 @@ from scipy import special
 
 from .. import _checks, _random
 from .._checks import Floats, Seed
-from .._parallel import kernel
+from .._kernels import kernel
 from ..errors import InputError
 
 

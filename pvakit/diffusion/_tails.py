@@ -21,7 +21,7 @@ import math
 import numpy as np
 
 from .._checks import Floats
-from .._parallel import kernel
+from .._kernels import kernel
 
 _ROOT_HALF = math.sqrt(0.5)
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)

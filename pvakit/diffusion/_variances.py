@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Floats
-from .._parallel import kernel
+from .._kernels import kernel
 from ._simulate import even_draws
 
 

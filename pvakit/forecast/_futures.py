@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import _random
 from .._checks import Floats
-from .._parallel import kernel
+from .._kernels import kernel
 from ._assumptions import JUMP_SD, PULL_RANGE, SHOCK_PERSISTENCE, Assumptions
 from ._kalman import turn
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Floats
-from .._parallel import kernel
+from .._kernels import kernel
 
 _NEGLIGIBLE = 7.0  # a fall in log posterior at which the search over the SD stops
 

@@ -15,7 +15,7 @@ from scipy import special
 
 from .. import _checks, _random
 from .._checks import Floats
-from .._parallel import kernel
+from .._kernels import kernel
 from ._scenario import Scenario
 
 HEIGHT, SLOPE, THETA, CENTRE, ALLEE, SD = range(6)  # the columns of an array of laws

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _checks, _parallel, _wording
+from .. import _checks, _wording
 from .._checks import Floats, Seed
+from .._progress import progress_bar
 from ..curves import RiskCurve
 from ..estimate import Estimate, Result
 from ._model import Model
@@ -113,7 +114,7 @@ def minimum_viable(
     logits = {}
 
     def try_sizes(sizes: Floats) -> tuple[Floats, Floats]:
-        with _parallel.progress_bar(len(sizes), "sizes") as bar:
+        with progress_bar(len(sizes), "sizes") as bar:
             for size in sizes.tolist():
                 futures = _run(shared, scenario, vary, size, threshold)
                 fell[size] = np.isfinite(futures.passages).reshape(DRAWS, -1).mean(axis=1)

@@ -7,9 +7,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import _checks
 from .._checks import Floats
-from .._parallel import kernel
+from .._kernels import kernel
 from ..errors import InputError
 from ._record import Record
+
+_EACH_BYTE = np.uint64(0x0101010101010101)
 
 
 def block_starts(
@@ -31,14 +33,32 @@ def block_series(counts: Floats, starts: np.ndarray, length: int) -> Floats:
 
 
 @kernel
-def block_quantiles(counts: Floats, starts: np.ndarray, length: int, quantiles: Floats) -> Floats:
-    """The quantiles of each replicate, found by tallying ranks and never by sorting."""
-    size = len(counts)
+def _ranks(counts: Floats) -> tuple[Floats, np.ndarray]:
     order = np.argsort(counts)
-    ordered = counts[order]
-    ranks = np.empty(size, dtype=np.uint32)
-    for rank in range(size):
+    ranks = np.empty(len(counts), dtype=np.uint32)
+    for rank in range(len(counts)):
         ranks[order[rank]] = rank
+    return counts[order], ranks
+
+
+@kernel
+def _quantile(ordered: Floats, at_most: np.ndarray, quantile: float) -> float:
+    """Of a replicate that holds ``at_most[r]`` counts of rank r or less."""
+    position = quantile * (len(ordered) - 1)
+    whole = np.int32(position)
+    below = np.int32(0)
+    above = np.int32(0)
+    for rank in range(len(at_most)):  # counting, unlike searching, has no branch to mispredict
+        below = np.int32(below + (at_most[rank] <= whole))
+        above = np.int32(above + (at_most[rank] <= np.int32(whole + 1)))
+    gap = ordered[min(int(above), len(ordered) - 1)] - ordered[below]
+    return ordered[below] + (position - whole) * gap
+
+
+@kernel
+def _by_tally(counts: Floats, starts: np.ndarray, length: int, quantiles: Floats) -> Floats:
+    size = len(counts)
+    ordered, ranks = _ranks(counts)
     tally = np.empty(size, dtype=np.int32)
     out = np.empty((len(quantiles), len(starts)))
     for replicate in range(len(starts)):
@@ -52,16 +72,56 @@ def block_quantiles(counts: Floats, starts: np.ndarray, length: int, quantiles: 
             running += tally[rank]
             tally[rank] = running
         for row in range(len(quantiles)):
+            out[row, replicate] = _quantile(ordered, tally, quantiles[row])
+    return out
+
+
+@kernel
+def _by_table(counts: Floats, starts: np.ndarray, length: int, quantiles: Floats) -> Floats:
+    """For under 128 counts. A tally then takes 7 bits, so one 64-bit sum adds eight ranks' own."""
+    size = len(counts)
+    ordered, ranks = _ranks(counts)
+    words = (size + 7) // 8
+    earlier = np.zeros((size + 1, 8 * words), dtype=np.uint8)  # [i, r]: before i, of rank r or less
+    for place in range(size):
+        earlier[place + 1] = earlier[place]
+        earlier[place + 1, ranks[place] :] += np.uint8(1)
+    table = earlier.view(np.uint64)
+    last = size - (starts.shape[1] - 1) * length
+    whole_blocks = table[length:] - table[:-length]
+    last_blocks = table[last:] - table[:-last]
+    tally = np.empty(words, dtype=np.uint64)
+    out = np.empty((len(quantiles), len(starts)))
+    for replicate in range(len(starts)):
+        for word in range(words):
+            total = last_blocks[starts[replicate, -1], word]
+            for block in range(starts.shape[1] - 1):
+                total += whole_blocks[starts[replicate, block], word]
+            tally[word] = total
+        for row in range(len(quantiles)):
             position = quantiles[row] * (size - 1)
-            whole = np.int32(position)
-            below = np.int32(0)
-            above = np.int32(0)
-            for rank in range(size):  # counting, unlike searching, has no branch to mispredict
-                below = np.int32(below + (tally[rank] <= whole))
-                above = np.int32(above + (tally[rank] <= np.int32(whole + 1)))
-            gap = ordered[min(int(above), size - 1)] - ordered[below]
+            whole = int(position)
+            below = _bytes_at_most(tally, whole)
+            above = min(_bytes_at_most(tally, whole + 1), size - 1)
+            gap = ordered[above] - ordered[below]
             out[row, replicate] = ordered[below] + (position - whole) * gap
     return out
+
+
+@kernel
+def _bytes_at_most(words: np.ndarray, limit: int) -> int:
+    """A byte's top bit survives the subtraction only if that byte is at most the limit."""
+    limits = np.uint64(128 + limit) * _EACH_BYTE
+    found = np.uint64(0)
+    for word in range(len(words)):
+        found += ((limits - words[word]) >> np.uint64(7)) & _EACH_BYTE
+    return int((found * _EACH_BYTE) >> np.uint64(56))
+
+
+def block_quantiles(counts: Floats, starts: np.ndarray, length: int, quantiles: Floats) -> Floats:
+    """The quantiles of each replicate, found by tallying ranks and never by sorting."""
+    is_small = len(counts) < 128 and starts.shape[1] <= 32
+    return (_by_table if is_small else _by_tally)(counts, starts, length, quantiles)
 
 
 class Autoregression(NamedTuple):

@@ -18,7 +18,7 @@ from scipy import special
 
 from .. import _random
 from .._checks import Floats
-from .._parallel import kernel
+from .._kernels import kernel
 from ._record import Record
 
 _PERSISTENCES, _SHARES = (

@@ -7,7 +7,7 @@ Populations' names are left to captions, where any script can be shown.
 from ._futures import fan, reliability, true_sizes
 from ._growth import growth_curves, scenarios
 from ._red_list import reduction, reduction_chances, reduction_history
-from ._results import benchmarks, counts, qq, risk_bounds, risk_curve
+from ._results import benchmarks, counts, qq, risk_bounds, risk_curve, risk_table
 from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Picture, show, subplots, use_style
 from ._style import styled as styled
 
@@ -31,6 +31,7 @@ __all__ = [
     "reliability",
     "risk_bounds",
     "risk_curve",
+    "risk_table",
     "scenarios",
     "show",
     "subplots",

@@ -1,5 +1,6 @@
 """One figure for each kind of result."""
 
+from collections.abc import Mapping
 from itertools import cycle
 from typing import TYPE_CHECKING
 
@@ -11,10 +12,13 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .. import _checks, _wording
+from ..estimate import Estimate
 from ..series import CountSeries, unit_of
 from ._style import BLUE, GREY, PURPLE, RED, subplots
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..bounds import QuasiExtinction
     from ..curves import RiskCurve
     from ..diffusion import Diagnostics
@@ -159,3 +163,16 @@ def benchmarks(result: "Benchmarks", *, ax: Axes | None = None) -> Axes:
     ax.set_ylim(top=max(ax.get_ylim()[1], 1.05 * result.upper_benchmark.upper))
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
     return ax
+
+
+def risk_table(risks: Mapping[str, Estimate]) -> "pd.DataFrame":
+    """Return a table of several risks and their limits, as percentages with two digits.
+
+    >>> risk_table({"bears": Estimate(0.0969, 1e-5, 0.9898)}).loc["bears"].tolist()
+    ['9.7%', 'under 0.1%', '99%']
+    """
+    import pandas as pd
+
+    rows = {name: [risk.value, risk.lower, risk.upper] for name, risk in risks.items()}
+    columns = ["risk", "lower limit", "upper limit"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).map(_wording.two_digits)

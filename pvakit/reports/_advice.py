@@ -181,7 +181,7 @@ def if_counted(fit: forecast.Fit, threshold: float, horizon: float, seed: int) -
     futures = fit.simulate(times=[when])[:, 0]
     outcomes = []
     for count in np.quantile(futures, [0.1, 0.9], method="inverted_cdf").tolist():
-        count = float(rounded(count).replace(",", ""))
+        count = float(f"{count:.3g}")
         errors = series.standard_errors
         longer = replace(
             series,

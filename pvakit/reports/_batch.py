@@ -10,8 +10,9 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from .. import _parallel, _wording
+from .. import _wording
 from .._processes import DIED, each_when_done, map_on_all_cores
+from .._progress import progress_bar
 from ..errors import InputError, ThresholdReached
 from ..series import CountSeries
 from ._analysis import years_of
@@ -201,7 +202,7 @@ def write_reports(
     try:
         if waiting and (root / "index.html").exists():  # its figures are about to be outdated
             _save_index(root, jobs, [records[job.name] for job in jobs])
-        with _parallel.progress_bar(len(waiting), "reports", progress) as bar:
+        with progress_bar(len(waiting), "reports", progress) as bar:
             for place, made in each_when_done(_rendered, waiting, executor, _given_up):
                 job = waiting[place]
                 if "error" not in made:

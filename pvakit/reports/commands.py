@@ -5,11 +5,9 @@ returns whether every population worked.
 """
 
 import argparse
-import contextlib
 import json
 import sys
-from collections.abc import Iterator, Mapping
-from concurrent.futures import Executor
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,6 +19,7 @@ from ..series import CountSeries
 from . import _hindcasts, _understood
 from ._arguments import add_flags, from_yaml
 from ._batch import assess, write_reports
+from ._cluster import cluster
 from ._files import write_report
 from ._formats import FORMATS, Records, printable
 from ._parameters_cell import read_template
@@ -89,29 +88,8 @@ def _input(arguments: argparse.Namespace) -> _Input:
     return _Input(populations, settings._given(), overrides)
 
 
-@contextlib.contextmanager
-def _cluster(address: str | None) -> Iterator[Executor | None]:
-    if address is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-
-        client = Client(address, timeout=10, set_as_default=False)
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask. Install pvakit's dask extra, or 'distributed'."
-        ) from None
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address!r} ({error}). Check the address."
-        ) from None
-    with client:
-        yield client.get_executor(pure=False)
-
-
 def _assessed(given: _Input, scheduler: str | None) -> list[dict[str, Any]]:
-    with _cluster(scheduler) as executor:
+    with cluster(scheduler) as executor:
         records = assess(
             given.populations, overrides=given.overrides, executor=executor, **given.settings
         )
@@ -158,7 +136,7 @@ def _report(arguments: argparse.Namespace) -> bool:
     given = _input(arguments)
     folder = Path(arguments.output)
     if len(given.populations) > 1:
-        with _cluster(arguments.scheduler) as executor:
+        with cluster(arguments.scheduler) as executor:
             records = write_reports(
                 given.populations,
                 folder,
@@ -192,7 +170,7 @@ def _add_hindcast(parser: argparse.ArgumentParser) -> None:
 def _hindcast(arguments: argparse.Namespace) -> bool:
     how, (from_file, from_flags) = _asked(arguments, _hindcasts.OPTIONS)
     populations = reading.read_populations(arguments.file, keep_errors=True, **how)
-    with _cluster(arguments.scheduler) as executor:
+    with cluster(arguments.scheduler) as executor:
         result, all_read = _hindcasts.scored(populations, from_file | from_flags, executor)
     for remark in (*result.notes, *(f"Caution: {caution}" for caution in result.cautions)):
         print(printable(remark), file=sys.stderr)

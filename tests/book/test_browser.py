@@ -1,5 +1,6 @@
 """The built book, the reports and JupyterLab, in Chromium."""
 
+import csv
 import os
 import re
 import shutil
@@ -7,35 +8,27 @@ import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
 
 import nbformat
+import pypdf
 import pytest
-from _tools import build
-from playwright.sync_api import expect, sync_playwright
+from _tools import build, pdf
+from playwright.sync_api import expect
 
-from pvakit import CountSeries, reports
+from pvakit import CountSeries, datasets, reports
+from pvakit.reports._models import MODELS
 
 pytestmark = pytest.mark.browser
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
 
 @pytest.fixture(scope="module")
 def browser():
-    program = (
-        os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-    )
-    assert program, "Install Chromium, or name it in the environment variable CHROMIUM."
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+    with pdf.chromium() as program:
+        yield program
 
 
 @pytest.fixture
@@ -93,6 +86,14 @@ def test_page(page, name):
 
     page.set_viewport_size({"width": 375, "height": 700})
     page.wait_for_function(f"{OVERFLOW} <= 0", timeout=5000)
+    cut_off = page.locator("article div.math mjx-math").evaluate_all(
+        "all => all.filter(m => m.getBoundingClientRect().width > m.closest('div').clientWidth)"
+        ".map(m => m.closest('div').id)"
+    )
+    assert cut_off == []
+    captions = page.locator("figure.pvakit-figure figcaption").all_text_contents()
+    numbers = [re.match(r"Figure (?:\d+\.)?(\d+)\. ", text)[1] for text in captions]
+    assert numbers == [str(n + 1) for n in range(len(captions))]
 
 
 def test_dark_mode_and_the_menu_on_a_phone(page):
@@ -122,17 +123,65 @@ def test_a_batch_of_reports(page, tmp_path, bears):
     reports.write_reports(populations, tmp_path, threshold=10)
     page.goto((tmp_path / "index.html").as_uri())
     for order in (["tenfold", name, "short"], [name, "tenfold", "short"]):
-        page.get_by_role("button", name="risk").press("Enter")
+        page.get_by_role("button", name="risk", exact=True).press("Enter")
         expect(page.locator("tbody td:first-child")).to_have_text(order)
+    assert page.locator("td.trend polyline").count() == 2
+    page.get_by_label("Filter").fill("TENF")
+    expect(page.locator("tbody tr:visible")).to_have_count(1)
+    with page.expect_download() as saved:
+        page.get_by_role("button", name="Save as CSV").click()
+    titles, row = csv.reader(saved.value.path().read_text("utf-8-sig").splitlines())
+    assert (titles[:2], row[:2]) == (["population", "years"], ["tenfold", "1959 to 1987"])
+    page.get_by_label("Filter").fill("")
     page.get_by_role("link", name=name).click()
     expect(page.locator("h1")).to_have_text(f"Extinction risk: {name}")
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate(OVERFLOW) <= 0
 
 
+@pytest.mark.parametrize("model", MODELS)
+def test_a_reports_first_page_fits_a4_and_its_parts_can_be_saved(page, tmp_path, model):
+    asked = {"generation_time": 7, "threshold": 3, "unit": "breeding adults", "author": "The team"}
+    sparrows = datasets.load("mandarte_song_sparrow")
+    reports.write_report(sparrows, tmp_path, model=model, title="A long title " * 6, **asked)
+    page.goto((tmp_path / "report.html").as_uri())
+    for words, start in [("Save figure", b"\x89PNG"), ("Save table", b'\xef\xbb\xbf"')]:
+        with page.expect_download() as saved:
+            page.get_by_role("button", name=words).first.click()
+        assert saved.value.path().read_bytes().startswith(start)
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate(OVERFLOW) <= 0
+    per_mm = 96 / 25.4
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": round((210 - 32) * per_mm), "height": 900})
+    assert page.evaluate(OVERFLOW) <= 0
+    assert page.locator(".pvakit-first").bounding_box()["height"] < (297 - 28) * per_mm
+
+
+def test_only_the_lecturers_copy_solves_the_problems():
+    for name in build.solutions():
+        words = build.source_of(name).strip().splitlines()[-1][:40]
+        file = f"{Path(name).name}.ipynb"
+        assert words in (build.LECTURERS / file).read_text()
+        assert words not in (build.STUDENTS / file).read_text()
+    assert not list(build.HTML.rglob("*solution*"))
+    for student in build.STUDENTS.iterdir():
+        assert (build.HTML / "_sources/book" / student.name).read_text() == student.read_text()
+
+
+def test_the_pdf_holds_every_page_and_no_path():
+    book = pypdf.PdfReader(pdf.PDF)
+    assert len(book.outline) == len(build.pages()) + 1
+    (entry,) = [item for item in book.outline if item.title.endswith("Does it come true?")]
+    place = book.get_destination_page_number(entry)
+    assert "great tits of Wytham Wood" in " ".join(book.pages[place].extract_text().split())
+    assert f"come true? {place + 1}" in " ".join(book.pages[0].extract_text().split())
+    assert b"file:/" not in pdf.PDF.read_bytes()
+
+
 def test_notebooks_hold_no_raw_myst():
     files = list(build.NOTEBOOKS.glob("*/*.ipynb"))
-    assert len(files) >= 28
+    assert len(files) >= 50
     for file in files:
         for cell in nbformat.read(file, 4).cells:
             assert not re.search(r"```\{|\{(glue:text|eq)\}|\.md[)#]|_tools", cell.source), file

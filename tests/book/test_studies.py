@@ -10,9 +10,11 @@ from studies import (
     canonical_coverage,
     diffusion_coverage,
     forecast_cost,
+    growth_models,
     hindcasts,
     observation_error,
     real_series,
+    reduction,
     salmon_coverage,
 )
 from support import outside_data
@@ -118,3 +120,21 @@ def test_a_held_out_score_reruns_exactly():
     result = hindcasts.held_out(real_series.surveys(outside_data("surveys.csv")), test, by_fold)
     rerun = result.to_frame().reset_index().assign(**test._asdict(), subset="all")
     assert_stored("hindcast_scores", rerun, ["model", *test._fields, "subset"])
+
+
+def test_the_reduction_meets_its_targets():
+    assert_stored(
+        "reduction", reduction.cell("stops half-way", 0.1), ["scenario", "error_sd", "method"]
+    )
+    smoothed = datasets.study("reduction").query("method == 'smoothed'")
+    assert len(smoothed) == 18
+    assert smoothed["coverage"].between(0.86, 0.95).all()
+    assert smoothed["median_error"].abs().max() < 0.05
+    assert smoothed.query("error_sd == 0.1")["median_absolute_error"].max() < 0.05
+
+
+def test_growth_models():
+    assert_stored("growth_models", growth_models.cell("gompertz", 20), ["truth", "length"])
+    coverage = datasets.study("growth_models")[["coverage", "averaged_coverage"]].dropna()
+    assert coverage.shape == (4, 2)
+    assert coverage.min(axis=None) >= 0.92

@@ -1,5 +1,7 @@
+import ast
 import re
 
+import jupytext
 import nbformat
 import pytest
 from _tools import build, notebooks
@@ -32,6 +34,12 @@ $$ (rule)
 :label: triple
 
 And three times?
+
+*Hint:* multiply.
+
+~~~python
+triple = size
+~~~
 ```
 
 ```{solution-start} triple
@@ -73,12 +81,21 @@ def test_a_chapter_runs_only_when_changed_and_becomes_readable_notebooks(tmp_pat
         ]:
             assert words in text
     assert (full.count("secret"), student.count("secret")) == (2, 0)
+    assert "triple = size\n\n# Your answer" in student
+    address = "https://github.com/OWNER/NAME"
+    hosted = notebooks.readable(
+        nbformat.read(target, 4), set(), solutions=False, repository=address
+    )
+    assert hosted.cells[1].source.endswith(f"%pip install --quiet git+{address}")
+    assert "pip install" not in student
 
 
 @pytest.mark.parametrize("page", CHAPTERS)
 def test_each_chapter_has_its_parts(page):
     source = build.source_of(page)
     assert source.count("```{exercise}") == source.count("```{solution-start}") >= 3
+    assert source.count("```{exercise}") == source.count("*Hint:*") == source.count("~~~python")
+    assert not re.search(r"Fig\. \d|[Tt]he paper\b|[Ww]e had only", source)
     for part in ["[parameters]", "explore(", "Predict first", "**Sources.**"]:
         assert part in source
     assert re.search(r"^## .* fail", source, re.MULTILINE)
@@ -102,7 +119,7 @@ def test_every_page_is_in_the_contents():
         str(file.relative_to(ROOT).with_suffix("").as_posix())
         for file in (ROOT / "book").rglob("*.md")
     }
-    assert on_disk == set(build.pages())
+    assert on_disk == {*build.pages(), *build.solutions()}
 
 
 def test_a_live_slider_redraws(monkeypatch):
@@ -130,3 +147,51 @@ def test_links_give_each_chapter_its_number():
     ]
     assert len(links) > 50
     assert [link for link in links if numbers[link[1]] != link[2]] == []
+
+
+def names_in(code):
+    """The names that a cell needs from earlier cells, and those that it sets for later ones."""
+    tree = ast.parse(code)
+    made = set()
+    for statement in tree.body:
+        if isinstance(statement, ast.FunctionDef):
+            made.add(statement.name)
+        else:
+            made |= {n.asname or n.name for n in ast.walk(statement) if isinstance(n, ast.alias)}
+            made |= names_with(statement, ast.Store)
+    inner = {n.arg for n in ast.walk(tree) if isinstance(n, ast.arg)} | names_with(tree, ast.Store)
+    return names_with(tree, ast.Load) - made - inner, made
+
+
+def names_with(tree, kind):
+    return {n.id for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, kind)}
+
+
+def borrowed_from_folded_cells(source):
+    folded = set()
+    found = []
+    for cell in jupytext.reads(source, fmt="md:myst").cells:
+        starters = re.findall(r"~~~python\n(.*?)~~~", cell.source, re.DOTALL)
+        for code in [cell.source] if cell.cell_type == "code" else starters:
+            needed, made = names_in(code)
+            if {"hide-input", "remove-cell"} & set(cell.metadata.get("tags", [])):
+                folded |= made
+            else:
+                found += needed & folded
+                folded -= made
+    return found
+
+
+@pytest.mark.parametrize("page", CHAPTERS)
+def test_visible_code_needs_nothing_from_a_folded_cell(page):
+    assert borrowed_from_folded_cells(SAMPLE + "```{code-cell} ipython3\nquote\n```") == ["quote"]
+    assert borrowed_from_folded_cells(build.source_of(page)) == []
+
+
+def test_launch_buttons_need_an_address():
+    options = [
+        build.configuration(address)["sphinx"]["config"]["html_theme_options"]
+        for address in (None, "https://github.com/OWNER/NAME")
+    ]
+    assert options[0]["launch_buttons"] == {}
+    assert {"colab_url", "binderhub_url"} <= set(options[1]["launch_buttons"])

@@ -5,7 +5,7 @@ from scipy import stats
 from support import assert_mean, assert_share, one_thread, outside_data, share_margin
 
 from pvakit import CountSeries, InputError, _random, datasets, percentiles
-from pvakit.percentiles import _rank
+from pvakit.percentiles import _bootstraps, _rank
 
 METHODS = ["rank", "naive", "block", "model"]
 KLAMATH = datasets.load("klamath_chinook")
@@ -207,3 +207,27 @@ def test_ricker_noise_has_the_stated_moments():
     caught = 1 - np.exp(log_surplus(recruitment_sd=0)[0])
     assert_mean(caught, 0.42)
     assert_mean((caught - 0.42) ** 2, 0.13**2)
+
+
+def test_a_floor_overrides_the_percentiles():
+    stock = CountSeries(range(1990, 2014), [100 + 50 * t for t in range(23)] + [1499])
+    rules = {"quantiles": (0.25, 0.75), "generation_time": 1, "seed": 1}
+    assert percentiles.benchmarks(stock, **rules).status == "green"
+    assert percentiles.benchmarks(stock, **rules, floor=1499).status == "green"
+    found = percentiles.benchmarks(stock, **rules, floor=1500)
+    assert (found.status, found.probabilities["red"]) == ("red", 1)
+    assert "alone it would be green" in found.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("size", "length"), [(5, 5), (64, 10), (64, 8), (127, 4), (128, 9), (40, 1)]
+)
+def test_both_ways_to_find_block_quantiles_agree_with_sorting(size, length):
+    random = np.random.default_rng(size)
+    counts = random.integers(1, 60, size).astype(float)
+    starts = _bootstraps.block_starts(size, length, 200, random)
+    shares = np.array([0.001, 0.25, 0.5, 0.999])
+    expected = np.quantile(_bootstraps.block_series(counts, starts, length), shares, axis=1)
+    np.testing.assert_allclose(
+        _bootstraps.block_quantiles(counts, starts, length, shares), expected
+    )

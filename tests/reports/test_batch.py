@@ -52,7 +52,7 @@ def test_a_killed_batch_resumes_and_odd_names_stay_text(tmp_path):
     assert len({record["report"].lower() for record in records[:-1]}) == len(NAMES)
     for name, record in zip(NAMES, records, strict=False):
         assert reports.load_results(folder / record["report"])["population"] == name
-        assert "<script>" not in (folder / record["report"] / "report.html").read_text()
+        assert (folder / record["report"] / "report.html").read_text().count("<script>") == 1
     assert (folder / "index.html").read_text().count("falls to 5<") == len(NAMES)
     assert (folder / "index.html").read_text().count("<script>") == 1  # the one that sorts
 
@@ -60,7 +60,7 @@ def test_a_killed_batch_resumes_and_odd_names_stay_text(tmp_path):
 def test_only_changed_populations_are_redone(tmp_path, monkeypatch, bears):
     done = []
 
-    def quick_render(series, settings):
+    def quick_render(series, settings, template):
         done.append(series.name)
         results = reports.Report(series, **settings._given()).results()
         return {"report.html": "", "report.ipynb": "", "results.json": json.dumps(results)}
@@ -96,7 +96,7 @@ def test_names_are_not_formulas_in_csv_or_controls_in_a_terminal(tmp_path, capsy
 @pytest.mark.parametrize("model", MODELS)
 def test_results_do_not_depend_on_the_workers(model, monkeypatch):
     populations = {name: datasets.load(name) for name in datasets.names()}
-    options = {"model": model, "replicates": 60}
+    options = {"model": model, "replicates": 60, "generation_time": 1, "horizon": 10}
     with one_thread():
         alone = reports.assess(populations, **options)
     with ThreadPoolExecutor(3) as pool:

@@ -14,7 +14,7 @@ from support import ROOT, outside_data, plain, whole_report
 
 from pvakit import (
     CountSeries,
-    _notebook,
+    InputError,
     canonical,
     datasets,
     diffusion,
@@ -60,7 +60,7 @@ def test_report_end_to_end(tmp_path, capsys, assess):
     checksum = hashlib.sha256((ROOT / "data" / "yellowstone_grizzly.csv").read_bytes()).hexdigest()
     for words in [
         HEADLINE,
-        "estimated at 9.7%",
+        "9.7% for the trend model",
         checksum,
         "What this assumes",
         "state-space",
@@ -88,7 +88,7 @@ def test_report_end_to_end(tmp_path, capsys, assess):
         (
             BEARS,
             {"variance": "state-space", "generation_time": 10},
-            ["Criterion E", "No threshold was given"],
+            ["Red List evidence", "No threshold was given"],
         ),
         (datasets.path("vaquita"), {"threshold": 2}, ["not checked", "needs at least 5"]),
         (
@@ -128,9 +128,9 @@ def test_a_failed_report_leaves_the_earlier_one(tmp_path, monkeypatch, failure):
     _files.save(tmp_path, earlier)
 
     def fail(*_):
-        raise KeyboardInterrupt if failure == "interrupt" else RuntimeError("the kernel died")
+        raise KeyboardInterrupt if failure == "interrupt" else InputError("A cell failed.")
 
-    monkeypatch.setattr(_notebook, "execute", fail)
+    monkeypatch.setattr(_files, "run_here", fail)
     if failure == "disk":  # the last file cannot be written, after the first two have been
         monkeypatch.setattr(
             _files, "render", lambda *_: {**dict.fromkeys(_files.FILES[:2], "new"), "a/b": ""}
@@ -242,7 +242,19 @@ def test_slips_in_parameter_files_are_not_ignored(tmp_path, capsys, flag, conten
 def test_salmon_explorer_gives_a_result_or_a_reason_for_each_unit(assess, model):
     file = outside_data("salmon_explorer_spawners.csv")
     columns = ["--population", "cuid", "--count", "estimated_count"]
-    records = assess(file, *columns, "--model", model, "--replicates", 40, status=1)
+    records = assess(
+        file,
+        *columns,
+        "--model",
+        model,
+        "--replicates",
+        40,
+        "--generation-time",
+        1,
+        "--horizon",
+        5,
+        status=1,
+    )
     assert len(records) == 446
     assert all(bool(record["summary"]) != bool(record["error"]) for record in records)
     assert not any("unexpectedly" in (record["error"] or "") for record in records)
@@ -266,10 +278,8 @@ def test_a_forecast_report_zero_and_all(tmp_path, capsys):
     assert (results["risk"], results["counts"]) == (pytest.approx(chance.value), 40)
     page = plain((tmp_path / "report.html").read_text())
     assert (
-        f"falls to 10 within 20 years of the last count (2016) is estimated at {chance.value:.0%}"
-        in page
+        f"{chance.value:.0%} for the true population and {of_counts.value:.0%} for a count" in page
     )
-    assert f"a count of this population falls to 10 is {of_counts.value:.0%}" in page
 
 
 def test_standard_errors_travel_into_the_report_and_its_results(tmp_path):

@@ -17,6 +17,8 @@ from pvakit.reports._settings import OPTIONS
 
 every_model = pytest.mark.parametrize("model", MODELS)
 SPARROWS = datasets.load("mandarte_song_sparrow")
+LABELS = ("model", "title", "author", "unit")
+NEEDED = {"red-list": {"generation_time": 4}}
 PROSE = ("cautions", "notes")
 
 # For each option: a value that should matter, and any other options that it needs.
@@ -32,12 +34,17 @@ TRIALS = {
     "quantiles": ("0.1,0.9", {}),
     "block_length": (4, {"method": "block"}),
     "lags": (3, {"method": "model"}),
-    "assessment_year": (2030, {}),
+    "assessment_year": (2030, {"generation_time": 2}),
     "of": ("counts", {}),
+    "floor": (1500, {}),
+    "growth_model": ("gompertz", {}),
+    "mature_individuals": (30, {"generation_time": 2}),
+    "causes": ("ceased", {"generation_time": 2}),
+    "pattern": ("linear", {"generation_time": 2}),
     "start": (1978, {}),
     "end": (1995, {}),
     "level": (0.6, {}),
-    "replicates": (333, {}),
+    "replicates": (999, {}),
     "seed": (7, {}),
 }
 OTHER_METHODS = {"diffusion": "bootstrap", "canonical": "percentile", "percentiles": "naive"}
@@ -50,7 +57,7 @@ def figures(record):
 
 
 @every_model
-@pytest.mark.parametrize("option", [name for name in OPTIONS if name != "model"])
+@pytest.mark.parametrize("option", [name for name in OPTIONS if name not in LABELS])
 def test_each_flag_changes_the_result_or_earns_a_caution(model, option, tmp_path, capsys):
     table = SPARROWS.to_frame()
     takes = {item.name for item in MODELS[model].OPTIONS}
@@ -68,8 +75,10 @@ def test_each_flag_changes_the_result_or_earns_a_caution(model, option, tmp_path
         assert main(["assess", str(tmp_path / "counts.csv"), "--format=json", *flags]) == 0
         return json.loads(capsys.readouterr().out)[0]
 
-    common = {"model": model, **needs}
-    if model != "diffusion":
+    if (model, option) == ("red-list", "abundance"):
+        needs = {"threshold": 2}
+    common = {"model": model, **NEEDED.get(model, {}), **needs}
+    if model not in ("diffusion", "red-list"):
         common["replicates"] = 200
     before = assess(**common)
     after = assess(**common | {option: value})
@@ -84,12 +93,14 @@ def test_each_flag_changes_the_result_or_earns_a_caution(model, option, tmp_path
 @every_model
 def test_a_failure_has_the_same_fields_as_a_result(model):
     populations = {"good": SPARROWS, "short": CountSeries([1990], [4]), "bad": InputError("No.")}
-    good, short, bad = reports.assess(populations, model=model, replicates=100)
+    good, short, bad = reports.assess(
+        populations, model=model, replicates=100, **NEEDED.get(model, {})
+    )
     assert list(good) == list(short) == list(bad)
     assert (good["error"], bad["error"], short["summary"]) == (None, "No.", None)
     assert "at least" in short["error"]
     assert (good["model"], good["counts"]) == (model, len(SPARROWS))
-    rows = table_rows(index_page([record | {"report": None} for record in (short, good, bad)]))
+    rows = table_rows(index_page([record | {"report": None} for record in (short, good, bad)], {}))
     assert len({len(row) for row in rows}) == 1
     assert rows[3][-1] == "No."
 
@@ -98,7 +109,7 @@ def test_a_failure_has_the_same_fields_as_a_result(model):
 def test_a_report_holds_its_record_and_keeps_names_as_text(model):
     name = '<img src=x onerror="alert(1)"> $a_$ {{ 7 * 7 }}'
     series = CountSeries(SPARROWS.times, SPARROWS.counts, name, notes=("<i>a note",))
-    settings = {"model": model, "replicates": 100}
+    settings = {"model": model, "replicates": 100, **NEEDED.get(model, {})}
     report = reports.Report(series, **settings)
     page = whole_report(report)
     results = json.loads(json.dumps(report.results(), allow_nan=False))
@@ -117,6 +128,7 @@ def test_no_report_advises_an_option_that_its_model_ignores(model):
     counts = SPARROWS.counts.copy()
     counts[5] = 0
     settings = {"model": model, "replicates": 100, "zeros": "omit" if "zeros" in takes else None}
+    settings |= NEEDED.get(model, {})
     page = plain(whole_report(reports.Report(CountSeries(SPARROWS.times, counts), **settings)))
     others = {option for other in MODELS.values() for option in other.OPTIONS}
     assert [item.flag for item in others if item.name not in takes and item.flag in page] == []
@@ -142,7 +154,7 @@ def test_a_new_model_takes_one_file_and_one_line(tmp_path):
     assert "stretch must be a positive" in run("assess", "counts.csv", "--stretch=-2", status=2)
     run("report", "counts.csv", "--parameters", "asked.yml", "--output", "out")
     rows = table_rows((tmp_path / "out/index.html").read_text())
-    assert [row[:3:2] for row in rows] == [
+    assert [row[:4:3] for row in rows] == [
         ["population", "toy size"],
         ["a", "about 21"],
         ["b", "about 120"],

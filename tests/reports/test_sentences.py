@@ -1,11 +1,23 @@
 """The words that a manager reads, held against figures worked out apart from the report."""
 
+import datetime
 import math
+import re
 
 import pytest
 from support import plain, table_rows, whole_report
 
-from pvakit import CountSeries, canonical, datasets, diffusion, iucn, percentiles, plots, reports
+from pvakit import (
+    CountSeries,
+    canonical,
+    datasets,
+    diffusion,
+    forecast,
+    iucn,
+    percentiles,
+    plots,
+    reports,
+)
 from pvakit.cli import main
 from pvakit.reports._index import index_page
 from pvakit.reports._models import MODELS
@@ -17,62 +29,144 @@ def answer(series, **settings):
     return plain(reports.Report(series, **settings).answer().html)
 
 
+def two_digits(chance):
+    return (
+        "under 0.1%" if chance < 0.001 else "over 99%" if chance > 0.99 else f"{100 * chance:.2g}%"
+    )
+
+
 @pytest.mark.parametrize(
-    ("name", "settings", "sentences"),
+    ("name", "asked", "event", "headline", "sure", "step"),
     [
-        (
-            "yellowstone_grizzly",
-            {"threshold": 10},
-            "The chance that this population falls to 10 within 100 years of the last count (1987) "
-            "is estimated at 9.7%. The counts are consistent with anything from less than 0.01% to "
-            "99.0% (95% confidence interval). So these counts cannot tell a safe population from "
-            "one in serious danger. As a probability: 0.096852 (1.0699e-05, 0.9898), 95% wz",
-        ),
         (
             "whooping_crane",
-            {"decline": 0.9, "horizon": 1, "level": 0.8},
-            "The chance that this population falls by 90% within 1 year of the last count (2010) "
-            "is estimated at less than 0.01%. Both ends of the 80% confidence interval are less "
-            "than 0.01% too. As a probability",
+            {"decline": 0.9, "horizon": 10},
+            "falls by 90% within 10 years of the last count (2010)",
+            "It is very unlikely. The chance is {} for the trend model and {} for the forecast.",
+            "Fairly sure that the chance is low.",
+            "These counts give no cause for alarm.",
+        ),
+        (
+            "cook_inlet_beluga",
+            {"threshold": 230, "horizon": 10},
+            "falls to 230 within 10 years of the last count (2010)",
+            "There are two answers. The chance is {} for the trend model (likely) and {} for the "
+            "forecast (about as likely as not).",
+            "Not at all sure.",
+            "Take the population as neither safe nor lost.",
+        ),
+        (
+            "yellowstone_grizzly",
+            {"threshold": 10, "horizon": 100},
+            "falls to 10 within 100 years of the last count (1987)",
+            "There are two answers. The chance is {} for the trend model (unlikely) and {} for the "
+            "forecast (a real possibility).",
+            "Not at all sure.",
+            "Take the population as neither safe nor lost.",
+        ),
+        (
+            None,
+            {"decline": 0.3, "horizon": 20},
+            "falls by 30% within 20 years of the last count (2019)",
+            "It is very likely. The chance is {} for the trend model and {} for the forecast.",
+            "Fairly sure that the chance is high.",
+            "Treat the danger as real.",
         ),
     ],
 )
-def test_the_headline(name, settings, sentences):
-    assert sentences in answer(datasets.load(name), **settings)
-
-
-def test_a_middling_risk_and_its_row_in_the_index():
-    risk = diffusion.fit(BELUGAS).risk(threshold=230, horizon=5)
-    value, lower, upper = (f"{end:.0%}" for end in (risk.value, risk.lower, risk.upper))
-    assert 0.1 < risk.lower < risk.upper < 0.9
-    words = answer(BELUGAS, threshold=230, horizon=5)
-    assert (
-        f"estimated at {value}. The counts are consistent with anything from {lower} to {upper} "
-        "(95% confidence interval). As a probability"
-    ) in words
-    (record,) = reports.assess(BELUGAS, threshold=230, horizon=5)
-    titles, cells = table_rows(index_page([record | {"report": "a"}]))
+def test_the_first_page_against_the_records(name, asked, event, headline, sure, step):
+    falling = CountSeries(
+        range(1990, 2020), [9000 * 0.9**t * (1 + t * t % 7 / 50) for t in range(30)]
+    )
+    series = datasets.load(name) if name else falling
+    own, tested = (reports.assess(series, **asked, model=m)[0] for m in ("diffusion", "forecast"))
+    words = answer(series, **asked)
+    figures = [two_digits(record["risk"]) for record in (own, tested)]
+    assert f"How likely is it that this population {event}? {headline.format(*figures)}" in words
+    lower, upper = (two_digits(tested[f"risk_{end}"]) for end in ("lower", "upper"))
+    assert f"The forecast {figures[1]} 95% limits: {lower} to {upper}" in words
+    lower = two_digits(min(own["risk_lower"], tested["risk_lower"]))
+    upper = two_digits(max(own["risk_upper"], tested["risk_upper"]))
+    assert f"How sure is this? {sure} Any chance from {lower} to {upper} would fit" in words
+    assert step in words.split("What next?")[1]
+    results = reports.Report(series, **asked).results()
+    assert results["forecast_risk"] == tested["risk"]
+    titles, cells = table_rows(index_page([results | {"report": "a"}], {}))
     row = dict(zip(titles, cells, strict=True))
-    assert (row["event"], row["horizon"]) == ("falls to 230", "5")
-    assert (row["risk"], row["lower limit"], row["upper limit"]) == (value, lower, upper)
+    assert [row["risk"], row["forecast's chance"]] == figures
+    limits = [two_digits(own[f"risk_{end}"]) for end in ("lower", "upper")]
+    assert [row["lower limit"], row["upper limit"]] == limits
+
+
+def test_how_far_ahead_is_the_last_year_with_a_low_upper_limit(bears):
+    words = answer(bears, threshold=10)
+    years = int(
+        re.search(r"under 10% for the first (\d+) years, even at the upper limits", words)[1]
+    )
+    curves = [
+        fit.risk_over_horizon(threshold=10, horizons=range(1, 101))
+        for fit in (diffusion.fit(bears), forecast.fit(bears, seed=1))
+    ]
+    now, next_year = (max(curve.upper[i] for curve in curves) for i in (years - 1, years))
+    assert now < 0.1 <= next_year
+
+
+def test_a_collapse_is_not_left_to_the_hopeful_forecast():
+    words = answer(datasets.load("vaquita"), threshold=2, horizon=30)
+    assert "plan on the trend model" in words
+    assert "Treat the danger as real" in words
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_first_page_answers_the_four_questions_without_jargon(model):
+    about = {"title": "Our <b>birds</b>", "author": "The survey team", "unit": "pairs"}
+    words = answer(datasets.load("wytham_great_tit"), model=model, generation_time=2, **about)
+    first = words.split("Caution.")[0]
+    for part in ["How sure", "How far ahead?", "What would change", "What next?", "lean on"]:
+        assert part in first
+    assert first.startswith("Our <b>birds</b> Wytham Great Tit · 27 counts of pairs, 1960 to 1986")
+    assert f"The survey team · {datetime.date.today().day} " in first
+    assert not re.search(r"variance|drift|wz|inversion|credible|\de-\d|\.\d{3}", first)
+
+
+def test_cautions_come_gravest_first_and_once(bears):
+    doubted = CountSeries(bears.times, bears.counts, cautions=("A doubt about the file.",))
+    cautions = reports.Report(doubted, model="forecast", generation_time=5).results()["cautions"]
+    assert cautions[0] == "A doubt about the file."
+    assert cautions[1].startswith("No threshold")
+    assert cautions[-1].startswith(("Forecasts have been tested", "Nearly all"))
+    assert len(set(cautions)) == len(cautions)
+    page = plain(whole_report(reports.Report(bears, threshold=10)))
+    assert not re.search(r"(Try|[Cc]ompare) the (state-space|OEAR)", page)
 
 
 @pytest.mark.parametrize(
-    ("threshold", "cases", "words"),
-    [
-        (2, ("VU", "not met", "EN"), ("Vulnerable", "no threatened category", "Endangered")),
-        (150, ("CR", "not met", "CR"), ("Critically Endangered", "no threatened category")),
-    ],
+    ("threshold", "cases"), [(2, ("VU", "not met", "EN")), (150, ("CR", "not met", "CR"))]
 )
-def test_red_list_categories_in_the_record_the_table_and_words(threshold, cases, words, capsys):
+def test_red_list_categories_in_the_record_and_the_table(threshold, cases, capsys):
     (record,) = reports.assess(BELUGAS, threshold=threshold, generation_time=10)
     assert tuple(record[f"criterion_e{end}"] for end in ("", "_best_case", "_worst_case")) == cases
-    category, best, worst = (*words, words[0])[:3]
-    sentence = f"Criterion E (risk) points to {category} (best case {best}, worst case {worst})."
-    assert sentence in answer(BELUGAS, threshold=threshold, generation_time=10)
     file = str(datasets.path("cook_inlet_beluga"))
     main(["assess", file, f"--threshold={threshold}", "--generation-time=10"])
     assert "{} ({}, {})".format(*cases) in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("mature", "words"),
+    [
+        (40, "Critically Endangered (D), and nothing else is plausible."),
+        ([40, 200, 900], "Endangered (D), with a plausible range from Vulnerable to Critically"),
+        (
+            [900, 990, 2e4],
+            "Vulnerable (D), with a plausible range from no threatened category to V",
+        ),
+    ],
+)
+@pytest.mark.parametrize("model", ["red-list", "diffusion"])
+def test_the_red_list_in_words(model, mature, words):
+    rising = CountSeries(range(1990, 2020), [90 * 1.1**t + t % 2 for t in range(30)])
+    text = answer(rising, model=model, generation_time=4, mature_individuals=mature)
+    assert f"The Red List evidence points to {words}" in text
 
 
 @pytest.mark.parametrize("method", ["pivot", "bootstrap"])
@@ -80,10 +174,10 @@ def test_a_report_gives_one_interval_for_one_risk(bears, method):
     asked = {"threshold": 10, "method": method, "replicates": 150, "seed": 1}
     risk = diffusion.fit(bears).risk(horizon=100, **asked)
     value, interval = repr(risk).split("\n")[0].split(" ", 1)
-    rows = table_rows(whole_report(reports.Report(bears, generation_time=10, **asked)))
-    for label in ("(used above)", "risk in 100 years"):
-        (row,) = [row for row in rows if label in row[0]]
-        assert row[-2:] == [value, interval]
+    page = whole_report(reports.Report(bears, generation_time=10, **asked))
+    (row,) = [row for row in table_rows(page) if "(used above)" in row[0]]
+    assert row[-2:] == [value, interval]
+    assert f"limits: {two_digits(risk.lower)} to {two_digits(risk.upper)}" in page
     assert iucn.criterion_e(diffusion.fit(bears), generation_time=10, **asked).risks["VU"] == risk
 
 
@@ -97,7 +191,7 @@ def test_the_canonical_time_to_extinction_in_words():
     assert (
         f"estimated at {value} generations, with a lower limit of {lower} and an upper limit of "
         f"{upper}."
-    ) in answer(sparrows, model="canonical", growth_rate=0.3, replicates=200)
+    ) in whole_report(reports.Report(sparrows, model="canonical", growth_rate=0.3, replicates=200))
 
 
 @pytest.mark.parametrize(
@@ -112,39 +206,32 @@ def test_a_stocks_status_in_words_and_in_the_index(last, status, place):
     counts = [10 * (7 * year % 20 + 1) for year in range(20)]
     series = CountSeries(range(1990, 2011), [*counts, last])
     words = answer(series, model="percentiles", generation_time=1)
-    assert f"The status in 2010 is {status}: current abundance, {last}, is {place}." in words
+    assert f"The status in 2010 is {status}: current abundance, {last:g}, is {place}." in words
     result = percentiles.benchmarks(series, generation_time=1, seed=1)
     chance = result.probabilities[status]
-    assert f"{status} in {'over 99%' if chance > 0.99 else f'{chance:.0%}'}" in words
+    assert f"the chance of {status} is {'over 99%' if chance > 0.99 else f'{chance:.0%}'}" in words
     (record,) = reports.assess(series, model="percentiles", generation_time=1)
     ends = result.lower_benchmark.value, result.upper_benchmark.value
-    assert table_rows(index_page([record | {"report": "a"}]))[1][2:6] == [
+    assert table_rows(index_page([record | {"report": "a"}], {}))[1][3:7] == [
         status,
         *(f"{figure:g}" for figure in (last, *ends)),
     ]
 
 
-def test_each_criterion_has_its_own_verdict():
-    result = iucn.criterion_a2(diffusion.fit(BELUGAS), generation_time=10)
-    words = {"CR": "Critically Endangered", "EN": "Endangered", "VU": "Vulnerable"}
-    category, best, worst = (
-        words.get(case, "no threatened category")
-        for case in (result.category, result.best_case, result.worst_case)
-    )
-    sentence = f"A2 (decline) points to {category} (best case {best}, worst case {worst})."
-    assert sentence in answer(BELUGAS, threshold=2, generation_time=10)
-
-
 @pytest.mark.parametrize(
     ("settings", "line"),
-    [({"threshold": 50}, 50), ({"decline": 0.9}, 34), ({"threshold": 50, "abundance": 680}, 25)],
+    [
+        ({"threshold": 50}, lambda today: 50),
+        ({"decline": 0.9}, lambda today: today / 10),
+        ({"threshold": 50, "abundance": 680}, lambda today: today * 50 / 680),
+    ],
 )
 def test_the_threshold_is_drawn_in_the_units_of_the_counts(monkeypatch, settings, line):
     drawn = []
-    draw = plots.counts
-    monkeypatch.setattr(plots, "counts", lambda *a, **k: drawn.append(k) or draw(*a, **k))
+    draw = plots.fan
+    monkeypatch.setattr(plots, "fan", lambda *a, **k: drawn.append(k) or draw(*a, **k))
     reports.Report(BELUGAS, **settings)
-    assert drawn[0]["threshold"] == pytest.approx(line)
+    assert drawn[0]["threshold"] == pytest.approx(line(forecast.fit(BELUGAS).current))
 
 
 def test_a_missing_count_is_not_listed_as_zero():

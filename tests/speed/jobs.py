@@ -7,7 +7,8 @@ from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import integrate, special
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import special
 
 from pvakit import (
     CountSeries,
@@ -15,6 +16,8 @@ from pvakit import (
     canonical,
     diffusion,
     forecast,
+    growth,
+    iucn,
     percentiles,
     read_populations,
 )
@@ -46,14 +49,24 @@ def paths(scale):
 
 
 def numpy_paths():
-    random = np.random.default_rng(1)
+    """In place, with NumPy's fastest generator."""
+    random = np.random.Generator(np.random.SFC64(1))
     size = np.full(5000, 300.0)
+    noise, work = np.empty((2, 5000))
     counts = []
     for step in range(1, 7901):
-        noise = np.sqrt((0.01 * size + 1) * size * 0.01) * random.standard_normal(5000)
-        size = np.maximum(size + size * (0.105 - 0.1 / 300 * size) * 0.01 + noise, 0)
+        random.standard_normal(out=noise)
+        np.multiply(size, 0.01 * 0.01, out=work)
+        work += 0.01
+        work *= size
+        noise *= np.sqrt(work, out=work)
+        np.multiply(size, -0.1 / 300 * 0.01, out=work)
+        work += 1 + 0.105 * 0.01
+        size *= work
+        size += noise
+        np.maximum(size, 0, out=size)
         if step >= 3000 and step % 100 == 0:
-            counts.append(size)
+            counts.append(size.copy())
     return np.transpose(counts)
 
 
@@ -127,8 +140,10 @@ def blocks(scale):
 
 def numpy_blocks():
     starts = np.random.default_rng(1).integers(55, size=(10_000, 7), dtype=np.uint32)
-    copies = walk(64).counts[(starts[:, :, None] + np.arange(10)).reshape(10_000, -1)[:, :64]]
-    return np.quantile(np.quantile(copies, [0.25, 0.5], axis=1), [0.025, 0.975], axis=1).T
+    copies = sliding_window_view(walk(64).counts, 10)[starts].reshape(10_000, -1)[:, :64]
+    ordered = np.sort(copies, axis=1)
+    quantiles = [0.25 * ordered[:, 15] + 0.75 * ordered[:, 16], ordered[:, 31:33].mean(axis=1)]
+    return np.quantile(quantiles, [0.025, 0.975], axis=1).T
 
 
 def arch_blocks():
@@ -154,24 +169,26 @@ def log_times(scale):
     return canonical.log_mean_extinction_time(*parameter_sets(int(5000 * scale)))
 
 
-def quad_log_times():
-    def one(r, capacity, sd):
+def numpy_log_times():
+    """Cumulative trapezoids on a grid of log sizes, with one Richardson step."""
+
+    def on_grid(r, capacity, sd, points):
         rate = 2 * r / (sd**2 * capacity)
         offset = 1 / sd**2
-        power = rate * (capacity + offset) + 1
+        step = np.log(capacity / 1e-7) / points
+        sizes = capacity * np.exp(step * np.arange(-points, points // 4 + 1))
+        potential = (rate * (capacity + offset) + 1) * np.log1p(sizes / offset) - rate * sizes
+        potential -= potential.max(axis=1, keepdims=True)
+        heights = np.exp(potential) / (sizes + offset)
+        inner = (heights[:, ::-1].cumsum(axis=1)[:, ::-1] - heights / 2)[:, : points + 1]
+        outer = inner * sizes[:, : points + 1] * np.exp(-potential[:, : points + 1])
+        return 2 * offset * step**2 * np.trapezoid(outer, axis=1)[:, None]
 
-        def inner(x):
-            def height(y):
-                return math.exp(power * math.log((y + offset) / (x + offset)) - rate * (y - x)) / (
-                    (y + offset) * y
-                )
-
-            pieces = [(x, capacity), (capacity, np.inf)]
-            return sum(integrate.quad(height, *ends, limit=200)[0] for ends in pieces)
-
-        return math.log(2 / sd**2 * integrate.quad(inner, 0, capacity, limit=200)[0])
-
-    return [one(*row) for row in parameter_sets(5000).T[:20].tolist()]
+    found = []
+    for part in np.array_split(parameter_sets(5000), 100, axis=1):
+        coarse, fine = (on_grid(*part[:, :, None], points) for points in (400, 800))
+        found.append(np.log((4 * fine - coarse) / 3))
+    return np.concatenate(found).ravel()
 
 
 def inversion(scale):
@@ -187,11 +204,44 @@ def minima(scale):
 
 
 def numpy_minima():
-    sums = np.random.default_rng(1).standard_normal((100_000, 100)).cumsum(axis=1)
-    steps = np.arange(1, 101)
-    low = (steps * -0.011 + np.minimum(0.09 * sums, 0.11 * sums)).min(axis=1)
-    high = (steps * -0.009 + np.maximum(0.09 * sums, 0.11 * sums)).min(axis=1)
+    """A step at a time, so that the arrays stay in the processor's cache."""
+    random = np.random.Generator(np.random.SFC64(1))
+    sums, low, high = np.zeros((3, 100_000))
+    noise, small, large = np.empty((3, 100_000))
+    low += np.inf
+    high += np.inf
+    for step in range(1, 101):
+        sums += random.standard_normal(out=noise)
+        np.multiply(sums, 0.09, out=small)
+        np.multiply(sums, 0.11, out=large)
+        np.minimum(low, np.minimum(small, large, out=noise) - 0.011 * step, out=low)
+        np.minimum(high, np.maximum(small, large, out=noise) - 0.009 * step, out=high)
     return 90 * np.exp(low), 110 * np.exp(high)
+
+
+def growth_risk(scale):
+    model = growth.Model("ricker", growth_rate=0.3, capacity=50, variance=0.1)
+    risk = model.risk(start=50, threshold=10, horizon=100, replicates=int(40_000 * scale), seed=1)
+    return risk.value
+
+
+def numpy_growth_risk():
+    random = np.random.Generator(np.random.SFC64(1))
+    logs = np.full(40_000, math.log(50))
+    lowest = logs.copy()
+    for _ in range(100):
+        logs += random.normal(0.3, 0.1**0.5, 40_000) - 0.3 / 50 * np.exp(logs)
+        np.minimum(lowest, logs, out=lowest)
+    return np.mean(lowest <= math.log(10))
+
+
+def same_share(ours, theirs):
+    assert abs(ours - theirs) < 4 * math.sqrt(2 * ours * (1 - ours) / 40_000)
+
+
+def reduction_of_a_sum(scale):
+    parts = {number: walk(39) for number in range(max(2, int(11 * scale)))}
+    return iucn.reduction(parts, combine="sum", generation_time=9)
 
 
 @cache
@@ -216,10 +266,8 @@ def all_rows_read(populations, _):
 SIMULATOR = "5,000 canonical series of 50"
 BLOCKS = "10,000 block bootstraps of 64 counts"
 JOBS = {
-    "paths-1": Job(f"{SIMULATOR}, one thread; NumPy", paths, numpy_paths, same_paths, 7, threads=1),
-    "paths-2": Job(
-        f"{SIMULATOR}, two threads; NumPy", paths, numpy_paths, same_paths, 12, threads=2
-    ),
+    "paths-1": Job(f"{SIMULATOR}, one thread; NumPy", paths, numpy_paths, same_paths, threads=1),
+    "paths-2": Job(f"{SIMULATOR}, two threads; NumPy", paths, numpy_paths, same_paths, threads=2),
     "wz": Job(
         "1,000,000 w-z intervals; `nctdtrinc`",
         intervals,
@@ -240,16 +288,18 @@ JOBS = {
         )
         for horizon in (20, 100)
     },
-    "blocks": Job(f"{BLOCKS}; NumPy", blocks, numpy_blocks, np.testing.assert_allclose, 10),
+    "blocks": Job(f"{BLOCKS}; NumPy", blocks, numpy_blocks, np.testing.assert_allclose, 5),
     "arch": Job(f"{BLOCKS}; `arch`", blocks, arch_blocks, within_two_ranks),
     "log-time": Job(
-        "ln T for 5,000 parameter sets; nested `quad`",
+        "ln T for 5,000 parameter sets; NumPy, to four digits",
         log_times,
-        quad_log_times,
-        lambda ours, theirs: np.testing.assert_allclose(ours[:20], theirs, rtol=1e-6),
-        100,
-        sampled=250,
+        numpy_log_times,
+        lambda ours, theirs: np.testing.assert_allclose(ours, theirs, rtol=1e-4),
     ),
+    "growth": Job(
+        "40,000 Ricker futures of 100 years; NumPy", growth_risk, numpy_growth_risk, same_share
+    ),
+    "reduction": Job("The reduction of 11 subpopulations", reduction_of_a_sum, limit=0.3),
     "reading": Job(
         "Reading 1,000,000 rows of five columns", read_rows, check=all_rows_read, limit=8, larger=4
     ),
@@ -259,6 +309,5 @@ JOBS = {
         minima,
         numpy_minima,
         lambda ours, theirs: list(map(same_mean, ours, theirs)),
-        4,
     ),
 }

@@ -60,6 +60,21 @@ def batch(folder, populations):
     return seconds, f", {peak / 1e6:.0f} MB"
 
 
+def further_report(folder):
+    """The difference between a batch of 40 reports and one of 10, for each report."""
+    paths = diffusion.simulate(
+        drift=0, variance=0.02, start=500, times=range(40), replicates=40, seed=1
+    )
+    table = pd.DataFrame(paths.T.round(), index=pd.RangeIndex(1980, 2020, name="year"))
+    seconds = []
+    for size in (10, 40):
+        table.iloc[:, :size].add_prefix("p").to_csv(folder / "wide.csv")
+        start = time.perf_counter()
+        command("report", folder / "wide.csv", "--threshold", 10, "--output", folder / str(size))()
+        seconds.append(time.perf_counter() - start)
+    return (seconds[1] - seconds[0]) / 30
+
+
 def measure(best_time):
     bears = [datasets.path("yellowstone_grizzly"), "--threshold", 10]
     with tempfile.TemporaryDirectory() as folder:
@@ -71,6 +86,7 @@ def measure(best_time):
         ]:
             work()
             yield title, limit, best_time(work)[0], ""
+        yield "`pvakit report`, each further series", 0.48, further_report(Path(folder)), ""
         for populations, limit in [(3000, None), (30_000, 30)]:
             yield (
                 f"`pvakit assess`, {populations:,} series of 50 years",

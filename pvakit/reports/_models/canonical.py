@@ -67,7 +67,7 @@ risk""",
             )
         self.fit = self.fit_series(self.series, self.settings)
         options = self.given("method", "replicates", "level", "seed")
-        self.limits = self.fit.intervals(progress=False, **options)
+        self.limits = self.fit.intervals(**options)
         self.notes += self.fit.notes + self.limits.notes
         record = self.keep_risk(self.limits.risk(horizon=self.horizon / self.fit.generation_time))
         record |= spread(**{name: getattr(self.limits, name) for name in canonical.COLUMNS})

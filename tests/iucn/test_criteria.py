@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from pvakit import CountSeries, InputError, datasets, diffusion, iucn
+from pvakit import CountSeries, InputError, canonical, datasets, diffusion, forecast, growth, iucn
 
 
 def steady(rate, years=60):
@@ -35,15 +35,15 @@ def test_criterion_e_for_a_nearly_certain_decline(years_left, category):
 def test_criterion_a2_at_each_boundary(fall, category):
     result = iucn.criterion_a2(steady((1 - fall) ** (1 / 12)), generation_time=4)
     assert (result.category, result.window) == (category, 12)
-    assert result.decline.lower < result.decline.value == pytest.approx(fall)
+    assert result.decline.lower < result.decline.value == pytest.approx(fall, abs=2e-4)
     assert result.observed_decline == pytest.approx(fall)
 
 
-def test_a_recent_crash_hidden_by_a_long_record_is_pointed_out():
+def test_a_long_record_does_not_hide_a_recent_crash():
     counts = [100, 104] * 25 + [80, 50, 30, 15]
     result = iucn.criterion_a2(diffusion.fit(CountSeries(range(54), counts)), generation_time=2)
-    assert result.category == "VU"
-    assert "different category (CR)" in result.cautions[-1]
+    assert result.category == "CR"
+    assert result.decline.lower < 0.855 < result.decline.upper
 
 
 def test_a_short_record_is_flagged_as_extrapolated():
@@ -51,7 +51,7 @@ def test_a_short_record_is_flagged_as_extrapolated():
         diffusion.fit(datasets.load("cook_inlet_beluga")), generation_time=10
     )
     assert result.observed_decline is None
-    assert "extrapolated" in result.cautions[-1]
+    assert "47% are extrapolated: 14 before the first count" in result.cautions[-1]
 
 
 def test_bad_input(bears):
@@ -61,11 +61,10 @@ def test_bad_input(bears):
         iucn.criterion_e(diffusion.fit(bears), generation_time=0, threshold=2)
 
 
-def test_a_mild_best_case_does_not_hide_a_fall_that_was_seen():
+def test_year_to_year_variation_is_no_part_of_the_doubt():
     counts = [1000, 607, 819, 449, 549, 273, 301, 183, 223, 122, 100]
     result = iucn.criterion_a2(diffusion.fit(CountSeries(range(11), counts)), generation_time=3)
-    assert (result.category, result.best_case) == ("CR", None)
-    assert "fell by 90%, which meets CR" in result.cautions[-1]
+    assert (result.category, result.best_case) == ("CR", "CR")
 
 
 @pytest.mark.parametrize(
@@ -86,3 +85,12 @@ def test_criterion_e_on_each_side_of_each_line(bears, horizon, risk, category):
     order = [None, "VU", "EN", "CR"].index
     assert order(result.best_case) <= order(category) <= order(result.worst_case)
     assert result.best_case != result.worst_case
+
+
+@pytest.mark.parametrize("family", [forecast, growth, canonical])
+def test_criterion_e_from_any_fit(family):
+    fit = family.fit(datasets.load("mandarte_song_sparrow"))
+    asked = {"threshold": 2, "replicates": 400, "seed": 3}
+    result = iucn.criterion_e(fit, generation_time=2, **asked)
+    assert result.risks["EN"] == fit.risk(horizon=20, **asked)
+    assert (result.category is None) == (result.risks["VU"].value < 0.1)

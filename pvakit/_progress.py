@@ -1,0 +1,72 @@
+"""Showing, on standard error, that a long wait is work. TQDM_DISABLE=1 silences all of it."""
+
+import os
+import sys
+import threading
+import time
+from functools import cache
+from typing import Any, Self
+
+inside_task = threading.local()  # of an executor, where nothing is shown
+
+_BETWEEN_LINES = 5.0  # seconds, where a line cannot be redrawn
+
+
+@cache
+def _bar_class() -> Any:
+    from tqdm import tqdm
+
+    class Bar(tqdm):
+        def display(self, *arguments: Any, **options: Any) -> Any:
+            Waiting.last_sign = time.monotonic()
+            return super().display(*arguments, **options)
+
+    Bar.set_lock(threading.RLock())  # tqdm's own would fix multiprocessing's start method
+    return Bar
+
+
+def is_inside_task() -> bool:
+    return getattr(inside_task, "active", False)
+
+
+def progress_bar(total: int, label: str, show: bool | None = None) -> Any:
+    """By default the bar appears only once a run has lasted two seconds."""
+    hidden = show is False or (show is None and is_inside_task())
+    return _bar_class()(
+        total=total,
+        desc=label,
+        delay=0 if show else 2,
+        mininterval=0.1 if sys.stderr.isatty() else 2,
+        leave=False,
+        file=sys.stderr,
+        **({"disable": True} if hidden else {}),  # otherwise TQDM_DISABLE decides
+    )
+
+
+class Waiting:
+    """While this is open, a line is printed whenever nothing else has been for a while."""
+
+    last_sign = 0.0
+
+    def __init__(self, words: str, patience: float = 3.0) -> None:
+        self.words = words
+        self.patience = patience
+        self.ended = threading.Event()
+
+    def __enter__(self) -> Self:
+        if not os.environ.get("TQDM_DISABLE") and not is_inside_task():
+            threading.Thread(target=self._watch, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.ended.set()
+
+    def _watch(self) -> None:
+        start = time.monotonic()
+        pause = self.patience
+        while not self.ended.wait(pause):
+            pause = 1.0
+            now = time.monotonic()
+            if now - Waiting.last_sign >= _BETWEEN_LINES:
+                Waiting.last_sign = now
+                print(f"pvakit: {self.words} ({now - start:.0f} s)", file=sys.stderr, flush=True)
