@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book pack pdf test lab lint test-browser test-install speed studies clean
+.PHONY: book pack pdf test lab lint test-slow test-browser test-install speed studies clean
 
 book: $(READY)  ## build the book in _build/html
 	$(BIN)/python -m book._tools.build $(ARGS)
@@ -23,6 +23,9 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+test-slow: $(READY)  ## rerun the longer cells of the stored studies
+	$(BIN)/pytest -n auto -m slow
 
 test-browser: pdf
 	$(BIN)/pytest -n auto -m browser

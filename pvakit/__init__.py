@@ -4,7 +4,7 @@
 >>> bears = pvakit.datasets.load("yellowstone_grizzly")
 >>> print(pvakit.diffusion.fit(bears).risk(threshold=10, horizon=100))
 0.096852 (1.0699e-05, 0.9898), 95% wz interval
-Caution: Rises tend to be followed by falls, ...
+Caution: Rises tend to be followed by falls. ...
 """
 
 from importlib import import_module

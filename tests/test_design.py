@@ -17,8 +17,9 @@ from pvakit.reports._models import MODELS
 
 FAMILIES = {"reading", "diffusion", "canonical", "bounds", "percentiles", "forecast", "growth"}
 QUESTIONS = {"iucn", "hindcast"}  # put to any family's fit
-PRESENTATION = ["_notebook", "plots", "widgets", "reports", "cli", "__main__"]
+PRESENTATION = ["_notebook", "_images", "plots", "widgets", "reports", "cli", "__main__"]
 DISPLAY_LIBRARIES = r"matplotlib|IPython|ipy|jupy|nb[a-z]|papermill"
+OTHER_LIBRARIES = {"_replace", "_asdict", "_repr_html_"}  # of named tuples, and of Jupyter
 FILES = sorted(
     file for file in (ROOT / "pvakit").rglob("*.py") if file != ROOT / "pvakit" / "__init__.py"
 )
@@ -117,7 +118,9 @@ def foreign_attributes(source, own):
     return [
         ast.unparse(node)
         for node in nodes(source, ast.Attribute)
-        if is_private(node.attr) and node.attr not in own and ast.unparse(node.value) != "self"
+        if is_private(node.attr)
+        and node.attr not in own | OTHER_LIBRARIES
+        and ast.unparse(node.value) != "self"
     ]
 
 

@@ -8,7 +8,16 @@ import pytest
 from support import assert_mean, assert_share, one_thread, share_margin
 
 import pvakit
-from pvakit import CountSeries, InputError, canonical, datasets, diffusion, forecast, reports
+from pvakit import (
+    CountSeries,
+    InputError,
+    canonical,
+    datasets,
+    diffusion,
+    forecast,
+    growth,
+    reports,
+)
 from pvakit.curves import simulated_curve
 
 SPARROWS = datasets.load("mandarte_song_sparrow")
@@ -17,6 +26,7 @@ FITS = {
     "oear": partial(diffusion.fit, variance="oear"),
     "state-space": partial(diffusion.fit, variance="state-space"),
     "forecast": forecast.fit,
+    "growth": growth.compare,
     "canonical": partial(canonical.fit, growth_rate=0.9),
 }
 every_fit = pytest.mark.parametrize("fit", FITS.values(), ids=FITS)
@@ -43,7 +53,7 @@ def test_futures_are_seeded_and_in_the_series_own_time(fit):
 def test_the_risk_is_the_share_of_futures_that_fall(fit):
     fitted = fit(SPARROWS)
     risk = fitted.risk(threshold=12, horizon=5, seed=1)
-    looks = 1 if isinstance(fitted, forecast.Fit) else 400  # in a year
+    looks = 1 if isinstance(fitted, forecast.Fit | growth.Comparison) else 400  # in a year
     times = 1998 + np.arange(1, 5 * looks + 1) / looks
     paths = fitted.simulate(times=times, replicates=3000, of="population", seed=2)
     fell = np.mean(paths.min(axis=1) <= 12)

@@ -1,4 +1,4 @@
-"""Gather a course pack from the built book: the wheel, the notebooks, the pages and set-up steps."""
+"""Gather a course pack: the wheel, the notebooks, the built book and set-up steps."""
 
 import shutil
 import subprocess

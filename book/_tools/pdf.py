@@ -27,7 +27,8 @@ _PREPARE = """() => {
   const article = document.querySelector('article.bd-article');
   document.body.replaceChildren(article);
   document.body.className = 'bd-content';
-  article.querySelectorAll('a[href]').forEach(a => a.protocol == 'file:' && a.removeAttribute('href'));
+  for (const link of article.querySelectorAll('a[href]'))
+    if (link.protocol == 'file:') link.removeAttribute('href');
   article.querySelectorAll('.headerlink, .toctree-wrapper').forEach(part => part.remove());
   article.querySelectorAll('.toggle-hidden').forEach(box => box.classList.remove('toggle-hidden'));
   return article.querySelector('h1').textContent;

@@ -202,7 +202,8 @@ def log_mean_extinction_time(
         r, size, sd, first = (array[rows] for array in flat)
         out[rows] = _log_times(r, size, sd, first, *terms)
 
-    _parallel.map_in_order(fill, _parallel.slices(len(out), 256), label="times", progress=None)
+    shown = None if len(out) > 10_000 else False
+    _parallel.map_in_order(fill, _parallel.slices(len(out), 256), label="times", progress=shown)
     return out.reshape(shape)[()]
 
 

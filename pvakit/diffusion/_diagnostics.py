@@ -121,8 +121,8 @@ _WORDS = {
     ),
     "density dependence": (
         "Growth is slower when numbers are high.",
-        "If the counts are nearly exact, try the growth models. Observation error can leave "
-        "the same mark.",
+        "If the counts are nearly exact, try the growth or canonical models. Observation error "
+        "can leave the same mark.",
         "There is no clear sign that growth slows when numbers are high.",
     ),
 }

@@ -338,7 +338,7 @@ def _state_space_fit(
         cautions += (
             _wording.Minor(
                 "The best fit puts all the scatter down to observation error, which would make the "
-                "future certain. The risk given is the middle of the plausible risks instead."
+                "future certain. The risk given is the median of the plausible risks instead."
             ),
         )
     return Fit(

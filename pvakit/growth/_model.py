@@ -48,8 +48,8 @@ class Model:
     Examples
     --------
     >>> model = Model("ricker", growth_rate=0.3, capacity=50, variance=0.1)
-    >>> round(model.risk(start=50, threshold=10, horizon=50, seed=1).value, 1)
-    0.3
+    >>> round(model.risk(start=50, threshold=20, horizon=50, seed=1).value, 1)
+    0.6
     """
 
     kind: str

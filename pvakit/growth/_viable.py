@@ -102,7 +102,7 @@ def minimum_viable(
     --------
     >>> model = Model("ricker", growth_rate=0.3, capacity=50, variance=0.1)
     >>> found = minimum_viable(model, threshold=10, horizon=50, replicates=4000, seed=1)
-    >>> 70 < found.size.value < 130
+    >>> 40 < found.size.value < 60
     True
     """
     shared = trial(model, 1, horizon, replicates, seed)

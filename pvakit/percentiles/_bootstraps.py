@@ -115,7 +115,7 @@ def _bytes_at_most(words: np.ndarray, limit: int) -> int:
     found = np.uint64(0)
     for word in range(len(words)):
         found += ((limits - words[word]) >> np.uint64(7)) & _EACH_BYTE
-    return int((found * _EACH_BYTE) >> np.uint64(56))
+    return int(np.int64((found * _EACH_BYTE) >> np.uint64(56)))
 
 
 def block_quantiles(counts: Floats, starts: np.ndarray, length: int, quantiles: Floats) -> Floats:

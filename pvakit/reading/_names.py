@@ -62,6 +62,13 @@ def _plainly_names(title: str) -> bool:
     return bool(own & _titles.NAMES) and own <= _titles.NAMES | qualifiers
 
 
+def _are_codes(table: Table, column: int, times: np.ndarray) -> bool:
+    """Whether decimals such as 1.10, under a heading such as "site", each label a run of times."""
+    rows = len(table.body)
+    is_few = _plainly_names(table.title(column)) and _groups(table, [column]) <= rows / 2
+    return is_few and _groups(table, [column], times) > times.max() + 1
+
+
 def _alike(names: list[Cell]) -> bool:
     texts = [text_of(name).casefold() for name in names[:_MOST_COMPARED]]
     return any(
@@ -134,7 +141,7 @@ def name_columns(
         return _for_rows(table, free, named)
 
     times = table.groups(time, *dates)
-    named = [c for c in named if _could_name(table, c)]
+    named = [c for c in named if _could_name(table, c) or _are_codes(table, c, times)]
     named = [c for c in named if _groups(table, [c]) < rows or rows == 1]  # not one for each record
     varied = [c for c in named if _groups(table, [c]) > 1]
     if varied:

@@ -11,6 +11,7 @@ import numpy as np
 from .. import _wording, forecast
 from .._wording import rounded, two_digits
 from ..curves import RiskCurve
+from ..estimate import Risk
 from ..series import CountSeries, unit_of, usual_gap
 from ._analysis import Side
 
@@ -34,13 +35,14 @@ class Answer(NamedTuple):
 
     source: str  # as it stands in a sentence
     curve: RiskCurve
+    risk: Risk  # at the horizon
 
     @property
     def value(self) -> float:
-        return float(self.curve.value[-1])
+        return self.risk.value
 
     def side(self) -> Side:
-        limits = spanning(self.curve.lower[-1], self.curve.upper[-1])
+        limits = spanning(self.risk.lower, self.risk.upper)
         heading = self.source[0].upper() + self.source[1:]
         level = _wording.level(self.curve.level)
         return Side(heading, two_digits(self.value), f"{level} limits: {limits}")
@@ -74,8 +76,8 @@ def headline(answers: Sequence[Answer]) -> str:
 
 
 def how_sure(answers: Sequence[Answer]) -> str:
-    lower = min(answer.curve.lower[-1] for answer in answers)
-    upper = max(answer.curve.upper[-1] for answer in answers)
+    lower = min(answer.risk.lower for answer in answers)
+    upper = max(answer.risk.upper for answer in answers)
     if two_digits(lower) == two_digits(upper):
         return f"Quite sure: even the limits are {two_digits(lower)}."
     span = f"Any chance from {spanning(lower, upper)} would fit these counts."
@@ -134,7 +136,7 @@ def has_halved(series: CountSeries) -> bool:
 
 
 def next_step(answers: Sequence[Answer], series: CountSeries) -> str:
-    ends = [answer.curve[-1] for answer in answers]
+    ends = [answer.risk for answer in answers]
     judged_by = max if has_halved(series) else min
     if judged_by(end.value for end in ends) >= HIGH or min(end.lower for end in ends) >= LOW:
         advice = (

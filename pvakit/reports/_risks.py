@@ -165,10 +165,10 @@ class RiskAnalysis(Analysis):
     @cached_property
     def answers(self) -> list[Answer]:
         """This model's, and then the forecast's, unless the horizon is too long to simulate."""
-        found = [Answer(self.SOURCE, self.curve())]
+        found = [Answer(self.SOURCE, self.curve(), self.risk)]
         if self.horizon <= _MOST_STEPS * usual_gap(self.tested.series):
             curve = self.tested.risk_over_horizon(horizons=self.curve_horizons, **self.target)
-            found.append(Answer("the forecast", curve))
+            found.append(Answer("the forecast", curve, curve[-1]))
         return found
 
     def comparison(self, fails_checks: bool) -> tuple[str, str]:
@@ -220,7 +220,7 @@ class RiskAnalysis(Analysis):
         last = self.used.times[-1]
         figures = {}
         if len(answers) > 1:
-            figures = spread(forecast_risk=answers[1].curve[-1])
+            figures = spread(forecast_risk=answers[1].risk)
         kind = f"{_wording.level(self.risk.level)} {self.risk.method}"
         return Page(
             kind="Extinction risk",
@@ -257,7 +257,9 @@ class RiskAnalysis(Analysis):
         from .. import plots
 
         axes = plots.subplots(height=2.9)[1]
-        for (source, curve), color in zip(self.answers, [plots.BLUE, plots.ORANGE], strict=False):
+        for (source, curve, _), color in zip(
+            self.answers, [plots.BLUE, plots.ORANGE], strict=False
+        ):
             plots.risk_curve(curve, label=source, color=color, ax=axes)
         axes.set_xlabel(f"{unit_of(self.series).capitalize()}s ahead")
         return plots.show(

@@ -43,6 +43,7 @@ def test_diffusion_coverage(place):
     assert_stored("diffusion_coverage", rerun, diffusion_coverage.GRID)
 
 
+@pytest.mark.slow
 def test_observation_error():
     keys = ["increments", "observation_variance", "estimator"]
     assert_stored("observation_error", observation_error.cell(30, 0.02), keys)
@@ -51,6 +52,7 @@ def test_observation_error():
     assert coverage.min() >= 0.9
 
 
+@pytest.mark.slow
 def test_canonical_coverage():
     rerun = canonical_coverage.cell((0.1, 300, 0.1), 10, "inversion")
     assert_stored("canonical_coverage", rerun, list(rerun.columns[:7]))
@@ -85,6 +87,7 @@ def test_the_rank_interval_meets_its_targets():
     assert (rank["mean_width"] / model["mean_width"]).loc[:0.6].max() <= 1.3
 
 
+@pytest.mark.slow
 def test_forecast_cost():
     rerun = forecast_cost.cell(-0.08, 0.1)
     assert_stored("forecast_cost", rerun, ["drift", "sd", "model"])
@@ -113,6 +116,7 @@ def test_the_held_out_scores_meet_their_targets():
     assert ((ranges["happened"] - ranges["said"]).abs() < 3 * ranges["se"]).all()
 
 
+@pytest.mark.slow
 def test_a_held_out_score_reruns_exactly():
     test = real_series.TESTS[2]
     *tuned, _ = constants()
@@ -122,6 +126,7 @@ def test_a_held_out_score_reruns_exactly():
     assert_stored("hindcast_scores", rerun, ["model", *test._fields, "subset"])
 
 
+@pytest.mark.slow
 def test_the_reduction_meets_its_targets():
     assert_stored(
         "reduction", reduction.cell("stops half-way", 0.1), ["scenario", "error_sd", "method"]

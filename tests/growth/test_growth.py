@@ -199,7 +199,7 @@ def test_an_average_is_weighted():
 
 def test_scenarios_share_their_luck_so_that_a_small_change_shows():
     plans = {"now": Scenario(), "same": Scenario(), "better": Scenario(capacity_factor=1.01)}
-    found = growth.what_if(RICKER, plans, threshold=10, horizon=50, seed=1)
+    found = growth.what_if(RICKER, plans, threshold=20, horizon=50, seed=1)
     now = found.risks["now"]
     assert found.risks["same"] == now
     better = found.changes["better"]
@@ -208,7 +208,7 @@ def test_scenarios_share_their_luck_so_that_a_small_change_shows():
     assert better.upper - better.lower < (now.upper - now.lower) / 4
     assert found.chances_best == {"now": 0, "same": 0, "better": 1}
     with one_thread():
-        assert growth.what_if(RICKER, plans, threshold=10, horizon=50, seed=1).risks == found.risks
+        assert growth.what_if(RICKER, plans, threshold=20, horizon=50, seed=1).risks == found.risks
 
 
 def test_the_viable_size_against_a_closed_form():

@@ -103,7 +103,7 @@ def test_repeated_years_name_the_column_that_separates_them(run):
 )
 @pytest.mark.parametrize("model", MODELS)
 def test_a_doubt_is_a_caution_in_the_record(run, line, caution, remedy, model):
-    line += f" --model {model} --replicates 50 --growth-rate 0.5"
+    line += f" --model {model} --replicates 50 --growth-rate 0.5 --generation-time 1"
     if model == "percentiles" and remedy == "--per-year mean":  # which needs one count a year
         assert "--per-year" in run(line)
         return
@@ -149,10 +149,10 @@ def test_dates(run):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_every_record_and_table_gives_its_years(run, capsys, model):
-    line = f"stale.csv --model {model} --replicates 50"
+    line = f"stale.csv --model {model} --replicates 50 --generation-time 1"
     (record,) = run(line)
     assert (record["first_year"], record["last_year"]) == (1963, 1974)
-    assert "1963 to 1974" in table_rows(index_page([record | {"report": "a"}]))[1]
+    assert "1963 to 1974" in table_rows(index_page([record | {"report": "a"}], {}))[1]
     main(["assess", str(CASES / "stale.csv"), *line.split()[1:]])
     assert "1963 to 1974" in capsys.readouterr().out
 

@@ -249,10 +249,7 @@ def test_salmon_explorer_gives_a_result_or_a_reason_for_each_unit(assess, model)
         model,
         "--replicates",
         40,
-        "--generation-time",
-        1,
-        "--horizon",
-        5,
+        *(["--generation-time", 4] if model == "red-list" else ["--horizon", 5]),
         status=1,
     )
     assert len(records) == 446
@@ -297,4 +294,4 @@ def test_standard_errors_travel_into_the_report_and_its_results(tmp_path):
     assert read_series(file, count="birds", cv="relative").to_frame().equals(series.to_frame())
     unaided = reports.assess(read_series(file, count="birds"), **results["parameters"])
     assert unaided[0]["current"] < results["current"]
-    assert "does not use the counts' standard errors" in reports.assess(series)[0]["cautions"][0]
+    assert "does not use the counts' standard errors" in reports.assess(series)[0]["cautions"][1]

@@ -53,7 +53,7 @@ def two_digits(chance):
             "There are two answers. The chance is {} for the trend model (likely) and {} for the "
             "forecast (about as likely as not).",
             "Not at all sure.",
-            "Take the population as neither safe nor lost.",
+            "Treat the danger as real.",
         ),
         (
             "yellowstone_grizzly",

@@ -87,8 +87,8 @@ class Forecast(RiskAnalysis):
 
     @cached_property
     def answers(self) -> list[Answer]:
-        subjects = sorted(SUBJECTS, key=lambda of: of != self.of)
-        return [Answer(_SUBJECT_WORDS[of], self.curve(of)) for of in subjects]
+        curves = {of: self.curve(of) for of in sorted(SUBJECTS, key=lambda of: of != self.of)}
+        return [Answer(_SUBJECT_WORDS[of], curve, curve[-1]) for of, curve in curves.items()]
 
     def view(self) -> str:
         return _advice.forecasts_view(self.fit)
