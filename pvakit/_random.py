@@ -6,7 +6,7 @@ never on how replicates are grouped into blocks or spread over threads.
 
 A block of lanes is an array of shape (4, lanes). The loops over lanes have no branch and no
 library call, so that the compiler runs several lanes in each vector instruction. That is why the
-Box-Muller transform has its own logarithm, sine and cosine: they are good to about 1e-13.
+Box-Muller transform has its own sine and cosine, which are good to about 1e-13.
 With 52 bits in each uniform, normal deviates reach 8.5 standard deviations. A hot kernel should
 work on its own copy of the lanes: numba aligns that to the vector width, and NumPy does not.
 """
@@ -21,15 +21,11 @@ from numpy.typing import NDArray
 from . import _checks, _parallel
 from ._checks import Floats, Seed
 from ._kernels import kernel, multiply_add
+from ._lanewise import BITS_OF_ONE, cubic, log
 
 Lanes: TypeAlias = NDArray[np.uint64]
 
 BLOCK = 256  # lanes stepped side by side; a block's working arrays fit the fastest cache
-
-_BITS_OF_ONE = np.uint64(0x3FF0000000000000)
-_BITS_OF_ROOT_HALF = np.uint64(0x3FE6A09E667F3BCD)
-_BITS_OF_2_TO_52 = np.uint64(0x4330000000000000)
-_MANTISSA = np.uint64(2**52 - 1)
 
 
 def seed_lanes(seed: Seed, replicates: int) -> Lanes:
@@ -76,30 +72,7 @@ def fill_uniforms(lanes: Lanes, out: Floats) -> None:
         second[lane] = b ^ c
         third[lane] = c ^ (b << np.uint64(17))
         fourth[lane] = _rotate(d, 45)
-        out[lane] = np.uint64((bits >> np.uint64(12)) | _BITS_OF_ONE).view(np.float64) - 1.0
-
-
-@kernel
-def _log(x: float) -> float:
-    """Write x as m * 2**e with m near 1; then ln m = 2 atanh((m - 1) / (m + 1)), a short series."""
-    bits = np.float64(x).view(np.uint64) + (_BITS_OF_ONE - _BITS_OF_ROOT_HALF)
-    biased = np.uint64((bits >> np.uint64(52)) | _BITS_OF_2_TO_52).view(np.float64)
-    mantissa = np.uint64((bits & _MANTISSA) + _BITS_OF_ROOT_HALF).view(np.float64)
-    ratio = (mantissa - 1.0) / (mantissa + 1.0)
-    square = ratio * ratio
-    fourth = square * square
-    # Summed in independent halves, which the processor works on at the same time.
-    early = multiply_add(fourth, multiply_add(square, 2 / 7, 2 / 5), multiply_add(square, 2 / 3, 2))
-    late = multiply_add(
-        fourth, multiply_add(square, 2 / 15, 2 / 13), multiply_add(square, 2 / 11, 2 / 9)
-    )
-    series = multiply_add(fourth * fourth, late, early)
-    return multiply_add(ratio, series, (biased - (2.0**52 + 1023.0)) * math.log(2.0))
-
-
-@kernel
-def _cubic(x: float, constant: float, linear: float, quadratic: float, cubic: float) -> float:
-    return multiply_add(x, multiply_add(x, multiply_add(x, cubic, quadratic), linear), constant)
+        out[lane] = np.uint64((bits >> np.uint64(12)) | BITS_OF_ONE).view(np.float64) - 1.0
 
 
 @kernel
@@ -111,8 +84,8 @@ def _on_circle(radius: float, turns: float) -> tuple[float, float]:
     """
     x = turns * (math.pi / 2)
     square = x * x
-    rise = x * _cubic(square, 2027025.0, -270270.0, 6930.0, -36.0)
-    run = multiply_add(square, _cubic(square, -945945.0, 51975.0, -630.0, 1.0), 2027025.0)
+    rise = x * cubic(square, 2027025.0, -270270.0, 6930.0, -36.0)
+    run = multiply_add(square, cubic(square, -945945.0, 51975.0, -630.0, 1.0), 2027025.0)
     length = multiply_add(run, run, rise * rise)
     across = multiply_add(run, run, -(rise * rise))
     up = 2.0 * run * rise
@@ -126,7 +99,7 @@ def fill_normals(lanes: Lanes, first: Floats, second: Floats) -> None:
     fill_uniforms(lanes, first)
     fill_uniforms(lanes, second)
     for lane in range(len(first)):
-        first[lane] = -2.0 * _log(1.0 - first[lane])
+        first[lane] = -2.0 * log(1.0 - first[lane])
     for lane in range(len(first)):
         first[lane], second[lane] = _on_circle(math.sqrt(first[lane]), second[lane] - 0.5)
 

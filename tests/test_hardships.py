@@ -51,7 +51,7 @@ def test_no_kernel_outlives_a_change_to_what_it_calls(installed):
     assert "compiling, on first use" in first.stderr
     assert len(list(installed.glob("pvakit/__pycache__/kernels/growth-*/**/*.nbi"))) == 1
     source = installed / "pvakit/_random.py"
-    source.write_text(source.read_text().replace("-2.0 * _log(", "-0.0 * _log("))
+    source.write_text(source.read_text().replace("-2.0 * log(", "-0.0 * log("))
     size, release = python(code, installed).stdout.split(" ", 1)
     assert float(size) == 1 != float(first.stdout.split()[0])
     assert release not in first.stdout

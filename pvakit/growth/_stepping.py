@@ -13,13 +13,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .. import _checks, _random
+from .. import _checks, _lanewise, _random
 from .._checks import Floats
 from .._kernels import kernel
 from ._scenario import Scenario
 
 HEIGHT, SLOPE, THETA, CENTRE, ALLEE, SD = range(6)  # the columns of an array of laws
 _LOG_LARGEST = 690.0
+_TINY = math.exp(-_LOG_LARGEST)
+_LEAST_THETA = 1e-8  # below this, rounding makes the Gompertz term the more accurate
 
 
 def crowding(log_ratios: Floats, theta: Floats | float) -> Floats:
@@ -76,6 +78,28 @@ def changes_for(scenario: Scenario, step: float, parts: int) -> Changes:
 
 
 @kernel
+def _exp(x: float) -> float:
+    value = _lanewise.exp(max(min(x, _LOG_LARGEST), -_LOG_LARGEST))
+    return value if x > -_LOG_LARGEST else 0.0
+
+
+@kernel
+def _expect(laws: Floats, changes: Changes, sizes: Floats, logs: Floats, growth: Floats) -> None:
+    """Fill in each lane's log size and mean log growth. Here each law is a column."""
+    height, slope, theta, centre = laws[HEIGHT], laws[SLOPE], laws[THETA], laws[CENTRE]
+    allee = laws[ALLEE]
+    for lane in range(len(sizes)):
+        logs[lane] = _lanewise.log(max(sizes[lane], _TINY))
+    for lane in range(len(sizes)):
+        z = logs[lane] - centre[lane] - changes.log_capacity_factor
+        curved = (_exp(theta[lane] * z) - 1) / theta[lane]
+        growth[lane] = height[lane] + slope[lane] * (curved if theta[lane] > _LEAST_THETA else z)
+    if allee.any():
+        for lane in range(len(sizes)):
+            growth[lane] -= _lanewise.log(max(sizes[lane], _TINY) + allee[lane]) - logs[lane]
+
+
+@kernel
 def step_block(
     lanes: _random.Lanes,
     laws: Floats,
@@ -95,10 +119,11 @@ def step_block(
     width = len(starts)
     sizes = starts.copy()
     lanes = lanes.copy()
-    luck = np.empty(width)
+    laws = laws.T.copy()
+    luck, logs, growth = [np.empty(width) for _ in range(3)]
     fresh, individual, disaster, spare = [np.empty(width) for _ in range(4)]
     renewal = math.sqrt(1 - changes.autocorrelation**2)
-    root_share = math.sqrt(changes.share)
+    sds = laws[SD] * math.sqrt(changes.share)
     _random.fill_normals(lanes, luck, spare)
     passages[:] = np.inf
     lowest[:] = starts
@@ -108,32 +133,26 @@ def step_block(
             step += 1
             _random.fill_normals(lanes, fresh, individual)
             _random.fill_normals(lanes, disaster, spare)
+            _expect(laws, changes, sizes, logs, growth)
             for lane in range(width):
                 luck[lane] = changes.autocorrelation * luck[lane] + renewal * fresh[lane]
+                logs[lane] += growth[lane] * changes.share + changes.growth_change
+                logs[lane] += sds[lane] * luck[lane]
+            for lane in range(width):
+                grown = _exp(logs[lane])
+                sizes[lane] = grown if sizes[lane] > 0 else 0.0
+            for lane in range(width):
                 size = sizes[lane]
-                if size > 0:
-                    log_size = math.log(size)
-                    z = log_size - laws[lane, CENTRE] - changes.log_capacity_factor
-                    theta = laws[lane, THETA]
-                    if theta > 0:
-                        z = math.expm1(min(theta * z, _LOG_LARGEST)) / theta
-                    growth = laws[lane, HEIGHT] + laws[lane, SLOPE] * z
-                    if laws[lane, ALLEE] > 0:
-                        growth -= math.log1p(laws[lane, ALLEE] / size)
-                    log_size += growth * changes.share + changes.growth_change
-                    log_size += laws[lane, SD] * root_share * luck[lane]
-                    size = math.exp(min(log_size, _LOG_LARGEST))
-                    size += math.sqrt(changes.demographic_variance * size) * individual[lane]
-                    if disaster[lane] < changes.catastrophe_deviate:
-                        size *= changes.catastrophe_survival
-                    size = size * changes.harvest_survival - changes.harvest
+                size += math.sqrt(changes.demographic_variance * size) * individual[lane]
+                if disaster[lane] < changes.catastrophe_deviate:
+                    size *= changes.catastrophe_survival
+                size = size * changes.harvest_survival - changes.harvest
                 if size < changes.fewest:
                     size = 0.0
-                size = min(size + changes.release, ceilings[lane])
-                sizes[lane] = size
-                lowest[lane] = min(lowest[lane], size)
-                if size <= threshold:
-                    passages[lane] = min(passages[lane], step)
+                sizes[lane] = min(size + changes.release, ceilings[lane])
+            for lane in range(width):
+                lowest[lane] = min(lowest[lane], sizes[lane])
+                passages[lane] = min(passages[lane], step if sizes[lane] <= threshold else np.inf)
         kept[:, column] = sizes
 
 

@@ -82,13 +82,14 @@ def _scheme(method: str, options: Sequence[str], block_length: int | None, lags:
 
 def _quantiles(values: Floats, shares: Iterable[float]) -> list[float]:
     """What ``np.quantile`` gives, without an overhead that would be a fifth of a bootstrap."""
-    ordered = np.sort(values)
-    found = []
-    for share in shares:
-        place, rest = divmod(share * (len(values) - 1), 1)
-        below, above = ordered[int(place) :][:2]
-        found.append(float(below + rest * (above - below)))
-    return found
+    places = [divmod(share * (len(values) - 1), 1) for share in shares]
+    needed = [int(place) + step for place, _ in places for step in (0, 1)]
+    ordered = np.partition(values, needed)
+    pairs = ordered[needed].reshape(-1, 2).tolist()
+    return [
+        below + rest * (above - below)
+        for (below, above), (_, rest) in zip(pairs, places, strict=True)
+    ]
 
 
 def _current(record: Record, generation: float) -> tuple[float, Floats]:

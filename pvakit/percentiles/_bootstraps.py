@@ -11,7 +11,7 @@ from .._kernels import kernel
 from ..errors import InputError
 from ._record import Record
 
-_EACH_BYTE = np.uint64(0x0101010101010101)
+_RANKS = 128  # in the table for short records; fixed, so that the loops over it are vectorised
 
 
 def block_starts(
@@ -78,50 +78,43 @@ def _by_tally(counts: Floats, starts: np.ndarray, length: int, quantiles: Floats
 
 @kernel
 def _by_table(counts: Floats, starts: np.ndarray, length: int, quantiles: Floats) -> Floats:
-    """For under 128 counts. A tally then takes 7 bits, so one 64-bit sum adds eight ranks' own."""
+    """Each block's tally is worked out once, so a replicate's is the sum of a few rows of bytes."""
     size = len(counts)
     ordered, ranks = _ranks(counts)
-    words = (size + 7) // 8
-    earlier = np.zeros((size + 1, 8 * words), dtype=np.uint8)  # [i, r]: before i, of rank r or less
+    earlier = np.zeros((size + 1, _RANKS), dtype=np.uint8)  # [i, r]: before i, of rank r or less
     for place in range(size):
         earlier[place + 1] = earlier[place]
         earlier[place + 1, ranks[place] :] += np.uint8(1)
-    table = earlier.view(np.uint64)
-    last = size - (starts.shape[1] - 1) * length
-    whole_blocks = table[length:] - table[:-length]
-    last_blocks = table[last:] - table[:-last]
-    tally = np.empty(words, dtype=np.uint64)
+    last = starts.shape[1] - 1
+    left_over = size - last * length
+    whole_blocks = earlier[length:] - earlier[:-length]
+    last_blocks = earlier[left_over:] - earlier[:-left_over]
+    tally = np.empty(_RANKS, dtype=np.uint8)
     out = np.empty((len(quantiles), len(starts)))
     for replicate in range(len(starts)):
-        for word in range(words):
-            total = last_blocks[starts[replicate, -1], word]
-            for block in range(starts.shape[1] - 1):
-                total += whole_blocks[starts[replicate, block], word]
-            tally[word] = total
+        start = starts[replicate, last]
+        for rank in range(_RANKS):
+            tally[rank] = last_blocks[start, rank]
+        for block in range(last):
+            start = starts[replicate, block]
+            for rank in range(_RANKS):
+                tally[rank] += whole_blocks[start, rank]
         for row in range(len(quantiles)):
             position = quantiles[row] * (size - 1)
-            whole = int(position)
-            below = _bytes_at_most(tally, whole)
-            above = min(_bytes_at_most(tally, whole + 1), size - 1)
-            gap = ordered[above] - ordered[below]
+            whole = np.uint8(position)
+            below = np.uint8(0)
+            above = np.uint8(0)
+            for rank in range(_RANKS):
+                below = np.uint8(below + np.uint8(tally[rank] <= whole))
+                above = np.uint8(above + np.uint8(tally[rank] <= np.uint8(whole + 1)))
+            gap = ordered[min(int(above), size - 1)] - ordered[below]
             out[row, replicate] = ordered[below] + (position - whole) * gap
     return out
 
 
-@kernel
-def _bytes_at_most(words: np.ndarray, limit: int) -> int:
-    """A byte's top bit survives the subtraction only if that byte is at most the limit."""
-    limits = np.uint64(128 + limit) * _EACH_BYTE
-    found = np.uint64(0)
-    for word in range(len(words)):
-        found += ((limits - words[word]) >> np.uint64(7)) & _EACH_BYTE
-    return int(np.int64((found * _EACH_BYTE) >> np.uint64(56)))
-
-
 def block_quantiles(counts: Floats, starts: np.ndarray, length: int, quantiles: Floats) -> Floats:
     """The quantiles of each replicate, found by tallying ranks and never by sorting."""
-    is_small = len(counts) < 128 and starts.shape[1] <= 32
-    return (_by_table if is_small else _by_tally)(counts, starts, length, quantiles)
+    return (_by_table if len(counts) <= _RANKS else _by_tally)(counts, starts, length, quantiles)
 
 
 class Autoregression(NamedTuple):

@@ -220,7 +220,7 @@ def test_a_floor_overrides_the_percentiles():
 
 
 @pytest.mark.parametrize(
-    ("size", "length"), [(5, 5), (64, 10), (64, 8), (127, 4), (128, 9), (40, 1)]
+    ("size", "length"), [(5, 5), (64, 10), (64, 8), (128, 4), (128, 1), (129, 9), (40, 1)]
 )
 def test_both_ways_to_find_block_quantiles_agree_with_sorting(size, length):
     random = np.random.default_rng(size)

@@ -139,10 +139,15 @@ def blocks(scale):
 
 
 def numpy_blocks():
+    """In parts, or the time would depend on whether the system has the memory to hand."""
     starts = np.random.default_rng(1).integers(55, size=(10_000, 7), dtype=np.uint32)
-    copies = sliding_window_view(walk(64).counts, 10)[starts].reshape(10_000, -1)[:, :64]
-    ordered = np.sort(copies, axis=1)
-    quantiles = [0.25 * ordered[:, 15] + 0.75 * ordered[:, 16], ordered[:, 31:33].mean(axis=1)]
+    windows = sliding_window_view(walk(64).counts, 10).copy()
+    middle = np.empty((10_000, 4))
+    for first in range(0, 10_000, 200):
+        copies = windows.take(starts[first : first + 200], axis=0).reshape(200, -1)[:, :64]
+        copies.sort(axis=1)
+        middle[first : first + 200] = copies[:, [15, 16, 31, 32]]
+    quantiles = [0.25 * middle[:, 0] + 0.75 * middle[:, 1], (middle[:, 2] + middle[:, 3]) / 2]
     return np.quantile(quantiles, [0.025, 0.975], axis=1).T
 
 
