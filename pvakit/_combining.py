@@ -1,7 +1,9 @@
 """Several series as one: the sum of subpopulations, or several indices of one population."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -45,6 +47,20 @@ def _check_overlap(parts: Sequence[CountSeries]) -> None:
             )
 
 
+def _check_no_total(parts: Sequence[CountSeries]) -> None:
+    shared = reduce(np.intersect1d, [part.times for part in parts])
+    if len(parts) < 3 or len(shared) < 3:
+        return
+    counts = np.array([part.counts[np.isin(part.times, shared)] for part in parts])
+    for part, own in zip(parts, counts, strict=True):
+        rounding = np.minimum(len(parts) / 2, 0.02 * own)
+        if own.any() and (np.abs(counts.sum(axis=0) - 2 * own) <= rounding).all():
+            raise InputError(
+                f"{part.name!r} is the total of the others, so a sum would count everything twice. "
+                f"Assess it alone, with {_wording.as_flags({'only': part.name})}, or leave it out."
+            )
+
+
 def _sum_cautions(parts: Sequence[CountSeries], times: Floats) -> list[str]:
     units = {part.unit.casefold(): part for part in parts if part.unit}
     if len(units) > 1:
@@ -53,7 +69,12 @@ def _sum_cautions(parts: Sequence[CountSeries], times: Floats) -> list[str]:
             f"A sum needs one unit, but {found}. Convert them to one, or use --combine indices "
             "(combine='indices' in Python) if they all measure the same population."
         )
-    cautions = []
+    _check_no_total(parts)
+    cautions = [
+        f"If {part.name!r} is a total of some of the others, they have been counted twice."
+        for part in parts
+        if re.search(r"\b(sub)?totals?\b", part.name, re.IGNORECASE)
+    ]
     fractional = [part for part in parts if (part.counts != part.counts.round()).any()]
     sizes = [part.counts.mean() for part in parts]
     if 0 < len(fractional) < len(parts) or max(sizes) > _WIDEST_RANGE * min(sizes):

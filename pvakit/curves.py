@@ -90,8 +90,8 @@ def support_cautions(shares: Floats | float, replicates: int) -> tuple[str, ...]
     return (
         _wording.Minor(
             f"Nearly all of the {replicates:,} simulated futures ended the same way. So many "
-            f"cannot vouch for a chance nearer than {_wording.number(100 * 3 / replicates, 2)}% to "
-            "none or to certainty, and the figure given stops there."
+            f"cannot measure a chance within {_wording.number(100 * 3 / replicates, 2)}% of none "
+            "or of certainty."
         ),
     )
 
@@ -107,8 +107,8 @@ def simulated_curve(
     """A curve from the times at which simulated futures first reach the threshold.
 
     ``passages`` gives the risk itself. ``passages_by_draw`` has a row for each plausible set of
-    parameters, and the limits are quantiles of the rows' own risks. A future that never reaches
-    the threshold has an infinite time.
+    parameters, and the limits are quantiles of the rows' own risks, whose sampling error widens
+    them a little. A future that never reaches the threshold has an infinite time.
     """
     tail = (1 - level) / 2
     ends = horizons * (1 + 1e-9)  # steps that add up to a horizon may pass it by a rounding error

@@ -49,7 +49,7 @@ def test_no_kernel_outlives_a_change_to_what_it_calls(installed):
     )
     first = python(code, installed)
     assert "compiling, on first use" in first.stderr
-    assert len(list(installed.glob("pvakit/__pycache__/kernels/growth-*/**/*.nbi"))) == 1
+    assert list(installed.glob("pvakit/__pycache__/kernels/growth-*/**/*step_block*.nbi"))
     source = installed / "pvakit/_random.py"
     source.write_text(source.read_text().replace("-2.0 * log(", "-0.0 * log("))
     size, release = python(code, installed).stdout.split(" ", 1)

@@ -216,7 +216,7 @@ def _cautions(series: CountSeries, model: Model, rate_is_known: bool) -> tuple[s
     if not rate_is_known and len(counts) < 100:
         found.append(
             f"From {len(counts)} counts the fit tends to overstate the growth rate and the "
-            "extinction time. Rely on the limits of the default interval, not on the estimate."
+            "extinction time. Rely on its limits, and not on its estimate."
         )
     return tuple(found)
 

@@ -135,8 +135,8 @@ class Model(Result):
     def risk(self, *, horizon: float) -> float:
         """Return ``1 - exp(-horizon / T)``, the chance of extinction within ``horizon``.
 
-        This holds for a population settled near its capacity, when T is much longer than
-        ``1 / growth_rate``.
+        This holds for a population settled near its capacity, when T and the horizon are both much
+        longer than ``1 / growth_rate``. Over a shorter horizon it overstates the risk.
         """
         return math.exp(self.log_risk(horizon=horizon))
 

@@ -270,7 +270,7 @@ class Fit(Outlook):
             cautions += (
                 _wording.Minor(
                     f"Forecasts have been tested on real populations up to {_LONGEST_TESTED} years "
-                    "ahead. Beyond that, this chance rests on the model alone."
+                    "ahead. Beyond that, any chance rests on the model alone."
                 ),
             )
         threshold, _, abundance = target

@@ -75,8 +75,8 @@ class WhatIf(Result):
     Attributes
     ----------
     risks : dict of Risk
-        For a fit, the limits show the doubt about its parameters. For a :class:`Model`, they show
-        only the simulation's own error.
+        For a fit, the limits show the doubt about its parameters, and narrow a little with more
+        ``replicates``. For a :class:`Model`, they show only the simulation's own error.
     changes : dict of Estimate
         The risk minus that of the first scenario, compared under the same parameters and luck.
     chances_best : dict of float
@@ -121,6 +121,18 @@ class WhatIf(Result):
 
     def __repr__(self) -> str:
         return "\n".join([self._title(), *self._table().lines(), *self._remarks()])
+
+
+def _by_draw(changes: Floats) -> Floats:
+    """Each plausible law's mean change, drawn in to remove the spread that is sampling error."""
+    rows = changes.reshape(DRAWS, -1)
+    means = rows.mean(axis=1)
+    if rows.shape[1] == 1 or means.var() == 0:
+        return means
+    noise = rows.var(axis=1, ddof=1).mean() / rows.shape[1]
+    # The real spread is a difference of two variances, so it is known only to within their error.
+    real = max(1 - noise / means.var(ddof=1), (2 / DRAWS) ** 0.5)
+    return means.mean() + real**0.5 * (means - means.mean())
 
 
 def what_if(
@@ -170,11 +182,11 @@ def what_if(
     lows[~tied] = -1
     best = lows == lows.max(axis=0)
     changes = []
-    for own, by_draw in zip(fell - fell[0], risks - risks[0], strict=True):
+    for own in fell - fell[0]:
         value = float(own.mean())
         if shared.is_fitted:
             tails = [(1 - shared.level) / 2, (1 + shared.level) / 2]
-            lower, upper = np.quantile(by_draw, tails).tolist()
+            lower, upper = np.quantile(_by_draw(own), tails).tolist()
             changes.append(Estimate(value, lower, upper, shared.level, "credible"))
         else:
             margin = 1.96 * float(own.std()) / len(own) ** 0.5

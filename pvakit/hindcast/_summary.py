@@ -58,7 +58,7 @@ class Hindcast(Result):
         """Return a row of scores for each model.
 
         ``constant`` is the Brier score from giving every window the share of falls in the whole
-        set, known in hindsight. A model must beat it to have told the populations apart.
+        set, known in hindsight. A model must beat it to be any better to bet on.
         ``brier_se`` and ``gain_se`` are standard errors of the score, and of its lead over the
         constant. They are NaN with fewer than five sources.
         """

@@ -110,9 +110,13 @@ def _mature(value: Any) -> list[float]:
 
 
 def _small_and_falling(
-    found: Course, asked: Question, windows: list[float], mature: list[float]
+    found: Course, asked: Question, windows: list[float], mature: list[float], seed: Seed
 ) -> Finding:
-    declines = [found.decline(asked.end - years, asked.end, asked.level) for years in windows]
+    declines = []
+    for years in windows:
+        # A smoothed course can bend, but a line through the long window says little of a short one.
+        own = found if asked.pattern == "smoothed" else asked.course(seed, years=years)
+        declines.append(own.decline(asked.end - years, asked.end, asked.level))
     categories = []
     for case, size in enumerate(mature):
         bars = {name: bar if size < _C_SIZES[name] else math.inf for name, bar in _C_BARS.items()}
@@ -127,6 +131,17 @@ def _small_and_falling(
 def _very_small(mature: list[float]) -> Finding:
     categories = [next((k for k, most in _D_SIZES.items() if n < most), None) for n in mature]
     return _finding(categories, f"{mature[0]:,.0f} mature")
+
+
+def _c2_cautions(mature: float, category: str | None) -> tuple[str, ...]:
+    by_size = next((name for name, most in _C_SIZES.items() if mature < most), None)
+    if gravest([by_size, category]) == category:
+        return ()
+    return (
+        f"With {mature:,.0f} mature individuals, any continuing decline can make it {by_size} "
+        "under C2, if they are nearly all in one subpopulation, are split into very small ones, or "
+        "fluctuate extremely. That was not judged here.",
+    )
 
 
 def _consider(
@@ -212,13 +227,15 @@ def assess(
             "A3": _over(found, end, end + reach, level, DECLINE_BARS),
             "A4": _over(found, worst - window, worst, level, DECLINE_BARS),
         }
-        notes.append("A3 and A4 hold only if there is reason to expect the trend to go on.")
-    if mature_individuals is None:
+        onward = "A3 and A4" if mature_individuals is None else "A3, A4 and C1"
+        notes.append(f"{onward} hold only if there is reason to expect the trend to go on.")
+    notes.append("B, C2 and D2 are beyond the counts, and may give a graver category.")
+    mature = None if mature_individuals is None else _mature(mature_individuals)
+    if mature is None:
         notes.append("C1 and D were not judged: they need the number of mature individuals.")
     else:
-        mature = _mature(mature_individuals)
         if not causes_ceased:
-            criteria["C1"] = _small_and_falling(found, asked, recent, mature)
+            criteria["C1"] = _small_and_falling(found, asked, recent, mature, seed)
         criteria["D"] = _very_small(mature)
     cautions = past.cautions
     extinction = None
@@ -241,7 +258,7 @@ def assess(
             **risk_options,
         )
         risks = _wording.listing(
-            f"{_wording.percent(risk.value)} in {extinction.horizons[name]:g}"
+            f"{_wording.two_digits(risk.value)} in {extinction.horizons[name]:g}"
             for name, risk in extinction.risks.items()
         )
         categories = extinction.category, extinction.best_case, extinction.worst_case
@@ -255,6 +272,8 @@ def assess(
     category = gravest(item.category for item in criteria.values())
     best_case = gravest(item.best_case for item in criteria.values())
     worst_case = gravest([category, *(item.worst_case for item in criteria.values())])
+    if mature and not causes_ceased:
+        cautions += _c2_cautions(mature[0], category)
     return Assessment(
         category,
         best_case,

@@ -14,7 +14,9 @@ from ..series import CountSeries
 
 PATTERNS = ("smoothed", "exponential", "linear")
 _MARGIN = 0.1  # of the window
-_FEWEST_SMOOTHED = 15
+_WIDEST_MARGIN = 0.5  # of the window, to reach enough counts
+_ENOUGH_SMOOTHED = 15
+_FEWEST_SMOOTHED = 5
 _ROUNDS = 2  # of a thousand draws
 
 
@@ -90,9 +92,14 @@ def _line(
 
 def _first_used(series: CountSeries, start: float, end: float) -> float:
     """Older counts would lend the window a trend that may have ended, so few are smoothed."""
-    cutoff = start - _MARGIN * (end - start)
-    before = int(np.searchsorted(series.times, cutoff, side="right")) - 1
-    return float(series.times[max(0, min(before, len(series) - _FEWEST_SMOOTHED))])
+    window = end - start
+    cutoffs = [
+        start - _MARGIN * window,
+        min(start, series.times[-1] - window) - _WIDEST_MARGIN * window,
+    ]
+    usual, earliest = np.searchsorted(series.times, cutoffs, side="right") - 1
+    enough = max(earliest, len(series) - _ENOUGH_SMOOTHED)
+    return float(series.times[max(0, min(usual, enough, len(series) - _FEWEST_SMOOTHED))])
 
 
 def _recent(series: CountSeries, start: float, end: float) -> CountSeries:

@@ -44,9 +44,9 @@ class Question(NamedTuple):
     def window(self) -> float:
         return max(10.0, 3 * self.generation_time)
 
-    def course(self, seed: Seed, also: Sequence[float] = ()) -> Course:
-        """The sizes in each year of the window, and at any other times."""
-        start = self.end - self.window
+    def course(self, seed: Seed, also: Sequence[float] = (), years: float | None = None) -> Course:
+        """The sizes in each year of the window (or of so many years), and at any other times."""
+        start = self.end - (years or self.window)
         times = np.unique(np.round([*np.arange(self.end, start, -1), start, *also], 9))
         random = _checks.generator(FIXED_SEED if seed is None else seed)
         return course(self.series, times, start, self.end, self.pattern, random)

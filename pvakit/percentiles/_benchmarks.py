@@ -128,8 +128,8 @@ def _rank_cautions(record: Record, positions: Floats, tails: list[float]) -> lis
         first, last = _quantiles(row, tails)
         ends = [(first < 1, "below", "smallest"), (last > len(record.counts), "above", "largest")]
         found += [
-            f"The record is too short to bound the {side} benchmark from {direction}: its limit "
-            f"stops at the {extreme} count, and the truth may lie beyond."
+            f"The record is too short to bound the {side} benchmark: its true value may lie "
+            f"{direction} the {extreme} count."
             for beyond, direction, extreme in ends
             if beyond
         ]

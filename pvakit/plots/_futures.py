@@ -72,6 +72,6 @@ def reliability(result: "Hindcast", *, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    for label in ax.legend().get_texts():
+    for label in ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4).get_texts():
         label.set_parse_math(False)  # the names are the user's
     return ax

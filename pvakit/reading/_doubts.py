@@ -12,7 +12,7 @@ from ..errors import InputError
 from . import _titles
 from ._grid import text_of
 from ._layout import Layout
-from ._numbers import is_missing
+from ._numbers import is_missing, is_number, number_in
 from ._options import Options, option
 from ._table import Table
 
@@ -20,6 +20,13 @@ _BASES = {"e": math.e, "10": 10.0, "2": 2.0}
 _CODES = np.array([99, 999, 9999, 99_999, 999_999, 99.9, 99.99, 999.9, 999.99, 9999.9, 888, 8888])
 _LARGEST_LOG = 25.0
 _SCALED = re.compile(r"thousand|million|(?<![\d,.])'?000'?s\b|[x×*] ?1,?000", re.IGNORECASE)
+_DISOWNED = re.compile(
+    r"\b(incomplete|partial|no (survey|count|data)|not (surveyed|counted|done)|abandoned|cancel"
+    r"|under-?(estimate|count)|minimum (only|count)|unreliable|poor (visib|cover|weather|cond))",
+    re.IGNORECASE,
+)
+_ALLOWS_FOR_EFFORT = _titles.word_set("per cpue density index mean rate")
+_EFFORT_CHANGE = 1.5  # between the first and the last third of the record
 _WAYS_TO_COUNT = _titles.THINGS_COUNTED | _titles.word_set(
     "aerial ground boat drone photo visual acoustic sonar weir census index"
 )
@@ -46,12 +53,28 @@ def unlogged(table: Table, layout: Layout, values: Floats, options: Options) -> 
     return values
 
 
+def _is_another_block(table: Table, column: int, time: int | None) -> bool:
+    return (
+        time is not None
+        and bool(table.title(time))
+        and table.title(column).casefold() == table.title(time).casefold()
+        and bool(set(table.sample(column)) - set(table.column(time).distinct))
+    )
+
+
 def of_the_table(table: Table, layout: Layout) -> Iterator[str]:
     for column in layout.counts:
         if _SCALED.search(table.title(column)):
             yield (
                 f"The heading {table.label(column)} suggests that the values are not in "
                 "individuals. They were not rescaled, so give any threshold in the same unit."
+            )
+    for column in layout.unused:
+        if _is_another_block(table, column, layout.time):
+            yield (
+                f"Column {column + 1} is headed {table.label(column)} too, and holds other times. "
+                "If a second block of counts stands there, it was not read: move it under the "
+                "first."
             )
     if hidden := sorted(table.grid.hidden_columns.intersection(range(table.width))):
         used = [column for column in hidden if column not in layout.unused]
@@ -94,6 +117,57 @@ def change_of_method(table: Table, column: int, rows: np.ndarray, times: Floats)
             f"The column {table.label(column)} changes from {before!r} to {after!r} in "
             f"{math.floor(when)}. If the counts before and after are not comparable, the step will "
             "pass for a real change: use --start or --end to keep one part."
+        )
+
+
+def efforts(table: Table, layout: Layout, decimal: str) -> dict[int, Floats]:
+    """Each column of effort, as a number for each row, unless the counts allow for it already."""
+    titles = [word for column in layout.counts for word in _titles.all_words(table.title(column))]
+    if _ALLOWS_FOR_EFFORT.intersection(titles):
+        return {}
+    found = {}
+    for column in layout.unused:
+        title = _titles.words(table.title(column))
+        if _titles.EFFORT.intersection(title) and table.mostly(column, is_number):
+            distinct, codes = table.column(column)
+            found[column] = np.array([number_in(c, decimal) for c in distinct], dtype=float)[codes]
+    return found
+
+
+def change_of_effort(label: str, efforts: Floats, times: Floats) -> Iterator[str]:
+    known = efforts[np.argsort(times, kind="stable")]
+    known = known[known > 0]
+    if not (third := len(known) // 3):
+        return
+    early, late = known[:third].mean(), known[-third:].mean()
+    if max(early / late, late / early) >= _EFFORT_CHANGE:
+        yield (
+            f"The effort in column {label} goes from about {_wording.rounded(early)} in the early "
+            f"counts to {_wording.rounded(late)} in the late ones. That can pass for a trend, or "
+            "hide one. Divide the counts by the effort, or use years of like effort."
+        )
+
+
+def disowning_remarks(table: Table, layout: Layout) -> dict[int, np.ndarray]:
+    """For each column of remarks with any such, the rows that it says were not fully counted."""
+    found = {}
+    for column in layout.unused:
+        if not table.mostly(column, is_number):
+            distinct, codes = table.column(column)
+            disowns = np.array([isinstance(c, str) and bool(_DISOWNED.search(c)) for c in distinct])
+            if disowns.any() and not disowns.all():
+                found[column] = disowns[codes]
+    return found
+
+
+def disowned(table: Table, column: int, rows: np.ndarray) -> Iterator[str]:
+    """``rows`` are places in the table's body."""
+    if len(rows):
+        first = table.body[rows[0]]
+        others = f", as may {_wording.counted(len(rows) - 1, 'other')}" if len(rows) > 1 else ""
+        yield (
+            f"The count beside {table.grid.place(first, column)} may not be a full one{others}. It "
+            f"was used as it stands. To leave it out, add --skip-row {table.grid.numbers[first]}."
         )
 
 

@@ -1,7 +1,8 @@
 """Assembling a series for each population from the table's cells."""
 
+import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -26,6 +27,7 @@ from ._yearly import one_a_year
 
 _UNREADABLE = -np.inf
 _LARGEST_CV = 3.0
+_WITH_INTERVAL = re.compile(r"\d[\d,. ]*([(\[]\D{0,9}\d|±|\+/?-)")
 
 
 def _look_up(cells: Cells, values: Mapping[Cell, float | None]) -> Floats:
@@ -71,6 +73,8 @@ class _Reader:
         self.notes = (*grid.notes, *times.notes, *numbers.notes())
         self.cautions = (*grid.cautions, *_doubts.of_the_table(table, layout))
         self.method_columns = _doubts.method_columns(table, layout)
+        self.efforts = _doubts.efforts(table, layout, numbers.decimal)
+        self.disowned = _doubts.disowning_remarks(table, layout)
 
     def _errors(self, stated: Floats) -> Floats:
         if self.options.undo_log not in (None, "no"):
@@ -131,6 +135,11 @@ class _Reader:
         counts = self.counts[own]
         if len(bad := own[(counts < 0) | np.isinf(counts)]):
             text = text_of(self.entries.counts.distinct[self.entries.counts.codes[bad[0]]])[:60]
+            if _WITH_INTERVAL.match(text):
+                raise InputError(
+                    f"{self._place(bad[0], self.layout.counts)} holds more than a count. Put the "
+                    "count in a column of its own, and any error or interval in another."
+                )
             fault = "is negative or infinite" if is_number(text) else "cannot be read as a number"
             raise InputError(
                 f"The count for {self._time_text(bad[0])}, "
@@ -184,6 +193,17 @@ class _Reader:
         things = {word for text in texts for word in all_words(text) if word in THINGS_COUNTED}
         return things.pop() if len(things) == 1 else ""
 
+    def _side_doubts(self, seen: np.ndarray) -> Iterator[str]:
+        """What the other columns say against the entries ``seen``."""
+        table = self.table
+        rows = self.entries.rows[seen]
+        for column in self.method_columns:
+            yield from _doubts.change_of_method(table, column, rows, self.times[seen])
+        for column, effort in self.efforts.items():
+            yield from _doubts.change_of_effort(table.label(column), effort[rows], self.times[seen])
+        for column, is_disowned in self.disowned.items():
+            yield from _doubts.disowned(table, column, rows[is_disowned[rows]])
+
     def series(self, name: str, own: np.ndarray, source: dict[str, str]) -> CountSeries:
         """From the entries ``own``. Raises an error that names the cell if they make none."""
         self._check_cells(own)
@@ -195,10 +215,7 @@ class _Reader:
         cautions += _doubts.of_the_counts(
             counts, lambda index: self._place(own[index], self.layout.counts), self.options
         )
-        seen = ~np.isnan(counts)
-        for column in self.method_columns:
-            rows = self.entries.rows[own[seen]]
-            cautions += _doubts.change_of_method(self.table, column, rows, times[seen])
+        cautions += self._side_doubts(own[~np.isnan(counts)])
         if self.options.per_year:
             times, counts, errors, more = one_a_year(times, counts, errors, self.options.per_year)
             notes.append(

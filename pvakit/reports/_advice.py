@@ -26,7 +26,11 @@ _LIKELIHOODS = {
     0.9: "likely",
     math.inf: "very likely",
 }
+_NOTABLE_FALL = 0.3
 _STALE = 5  # years since the last count
+HALVED = (
+    "The counts have more than halved, and the forecast understates a fall whose cause persists."
+)
 UNFORESEEN = "A new threat, or new protection. No count can foresee either."
 
 
@@ -66,13 +70,21 @@ def with_unit(size: str, series: CountSeries) -> str:
     return f"{size} {series.unit}".strip()
 
 
-def headline(answers: Sequence[Answer]) -> str:
-    words = [in_words(answer.value) for answer in answers]
+def headline(answers: Sequence[Answer], plan_on: str = "") -> str:
+    values = [answer.value for answer in answers]
+    words = list(map(in_words, values))
     figures = [f"{two_digits(answer.value)} for {answer.source}" for answer in answers]
-    if len(set(words)) == 1:
-        return f"It is {words[0]}. The chance is {' and '.join(figures)}."
-    both = " and ".join(f"{figure} ({word})" for figure, word in zip(figures, words, strict=True))
-    return f"There are two answers. The chance is {both}."
+    is_close = max(values) < min(1.3 * min(values), min(values) + 0.1)
+    if len(set(words)) > 1 and not is_close:
+        pairs = zip(figures, words, strict=True)
+        both = " and ".join(f"{figure} ({word})" for figure, word in pairs)
+        text = f"There are two answers. The chance is {both}."
+        text += f" Plan on {plan_on}." if plan_on else ""
+    else:
+        text = f"It is {in_words(max(values))}. The chance is {' and '.join(figures)}."
+    if max(values) < LOW and (upper := max(answer.risk.upper for answer in answers)) > HIGH:
+        text += f" But these counts cannot rule out a chance of {two_digits(upper)}."
+    return text
 
 
 def how_sure(answers: Sequence[Answer]) -> str:
@@ -116,7 +128,8 @@ def how_far(answers: Sequence[Answer], series: CountSeries) -> str:
     if (best > HIGH).any():
         when = period(points[np.argmax(best > HIGH)], series)
         words += f" It passes {HIGH:.0%} within {when}, even at the lower {limit}."
-    if points[-1] > TESTED_YEARS and unit_of(series) == "year":
+    is_cautioned = any("been tested" in caution for caution in answers[0].risk.cautions)
+    if points[-1] > TESTED_YEARS and unit_of(series) == "year" and not is_cautioned:
         words += f" No model here has been tested more than {TESTED_YEARS} years ahead."
     return words
 
@@ -128,11 +141,15 @@ def stale_count(series: CountSeries) -> str:
     return f"The last count is from {last}, so a current one is needed. "
 
 
-def has_halved(series: CountSeries) -> bool:
-    """Whether the latest counts are under half of the earliest."""
+def _share_lost(series: CountSeries) -> float:
+    """From the earliest fifth of the counts to the latest."""
     counts = series.observed().counts
     ends = max(1, len(counts) // 5)
-    return bool(counts[-ends:].mean() < counts[:ends].mean() / 2)
+    return float(1 - counts[-ends:].mean() / counts[:ends].mean()) if counts[:ends].any() else 0.0
+
+
+def has_halved(series: CountSeries) -> bool:
+    return _share_lost(series) > 0.5
 
 
 def next_step(answers: Sequence[Answer], series: CountSeries) -> str:
@@ -143,6 +160,11 @@ def next_step(answers: Sequence[Answer], series: CountSeries) -> str:
             "Treat the danger as real. Find its causes and act on them, without waiting for more "
             "counts."
         )
+    elif (lost := _share_lost(series)) >= _NOTABLE_FALL:
+        advice = (
+            f"Whatever this chance, the latest counts show {_wording.fall(lost)} from the "
+            "earliest. Find out why, act on any known threat, and keep counting."
+        )
     elif max(end.upper for end in ends) < LOW:
         advice = (
             "These counts give no cause for alarm. Keep counting, and repeat this report after any "
@@ -150,9 +172,12 @@ def next_step(answers: Sequence[Answer], series: CountSeries) -> str:
         )
     else:
         wait = period(min(max(_safe_until(answers), 1), 5), series)
+        verdict = "Take the population as neither safe nor lost."
+        if max(end.value for end in ends) < LOW:
+            verdict = "The danger seems small, but cannot be ruled out."
         advice = (
-            "Take the population as neither safe nor lost. Act on any known threat, keep counting "
-            f"by the same method, and repeat this report within {wait}."
+            f"{verdict} Act on any known threat, keep counting by the same method, and repeat this "
+            f"report within {wait}."
         )
     return stale_count(series) + advice
 
@@ -197,7 +222,6 @@ def if_counted(fit: forecast.Fit, threshold: float, horizon: float, seed: int) -
     if if_poor == if_good:
         return []
     return [
-        f"A new count, {period(wait, series)} after the last. If it were "
-        f"{with_unit(poor, series)}, the forecast's chance would become {if_poor}. If it were "
-        f"{good}, {if_good}."
+        f"A count made {period(wait, series)} after the last. One of {with_unit(poor, series)} "
+        f"would make the forecast's chance {if_poor}, and one of {good} would make it {if_good}."
     ]

@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from ._settings import Settings, analyse
 from ._template import signature, template
 
 FILES = ("report.html", "report.ipynb", "results.json")
+_PLOT_PARTS = re.compile(r"^[\[(]*<|\bText\(")
 _FIRST = '<section class="pvakit-first">'
 _SUPPORTING = '<section class="pvakit-supporting">'
 
@@ -56,7 +58,7 @@ def _page(notebook: Any, name: str) -> str:
 def _is_noise(output: Any) -> bool:
     """Such as <Axes: >, which the last line of a plot leaves beside its figure."""
     data = output.get("data", {})
-    return set(data) == {"text/plain"} and data["text/plain"].startswith(("<", "[<", "Text("))
+    return set(data) == {"text/plain"} and bool(_PLOT_PARTS.search(data["text/plain"]))
 
 
 def _as_html(notebook: Any) -> str:

@@ -113,6 +113,22 @@ def reliability_table(result: hindcast.Hindcast) -> _html.Table:
     return _html.Table(header, rows, "What each model said, and what happened")
 
 
+def verdict(result: hindcast.Hindcast) -> str:
+    scores = result.to_frame()
+    name = scores["brier"].idxmin()
+    best = scores.loc[name]
+    rival = "giving every population the same chance"
+    if best["brier"] >= best["constant"]:
+        words = f"No model did better than {rival}."
+    elif best["constant"] - best["brier"] > 2 * best["gain_se"]:
+        words = f"The {name} model scored best, and did clearly better than {rival}."
+    else:
+        words = f"The {name} model scored best, but its lead over {rival} could be luck."
+    if result.cautions:
+        return f"{words} This test is too small to choose a model by, so start from the forecast."
+    return words
+
+
 def files(result: hindcast.Hindcast) -> dict[str, str]:
     from .. import plots
 
@@ -126,6 +142,8 @@ def files(result: hindcast.Hindcast) -> dict[str, str]:
     page = _html.render(
         "reports/templates/hindcast.html",
         result=result,
+        verdict=verdict(result),
+        populations=_wording.listing(result.forecasts["population"].unique(), 6),
         declines=_wording.listing(map(_wording.level, result.forecasts["decline"].unique())),
         scores=table_of(result),
         picture=picture,

@@ -33,11 +33,14 @@ def _trend(series: CountSeries | None) -> str:
 
 def index_page(records: Sequence[Record], counts: Mapping[str, CountSeries]) -> str:
     rows = [(own, _cells(own), _trend(counts.get(own["population"]))) for own in records]
+    worked = [record["cautions"] for record in records if not record["error"]]
+    shared = [c for c in worked[0] if all(c in own for own in worked)] if len(worked) > 1 else []
     return _html.render(
         "reports/templates/index.html",
         rows=rows,
+        shared=shared,
         titles=max((list(cells) for _, cells, _ in rows), key=len),
-        done=sum(not record["error"] for record in records),
+        done=len(worked),
         model=records[0]["model"],
         date=datetime.date.today().isoformat(),
     )

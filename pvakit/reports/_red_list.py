@@ -15,6 +15,12 @@ from ._analysis import Analysis, Block, Record, Step, spread, with_limits
 if TYPE_CHECKING:
     from ..plots import Picture
 
+_GROUNDS = {
+    "A": "its fall",
+    "C": "its small and falling numbers",
+    "D": "its very small numbers",
+    "E": "its risk of extinction",
+}
 _CASES = ("", "_best_case", "_worst_case")
 
 
@@ -152,12 +158,17 @@ def sentence(found: iucn.Assessment | None) -> str:
     if found is None:
         return ""
     met = [name for name, item in found.criteria.items() if item.category == found.category]
-    basis = f" ({_wording.listing(met)})" if found.category else ""
+    grounds = _wording.listing(dict.fromkeys(_GROUNDS[name[0]] for name in met))
+    basis = f" ({_wording.listing(met)}: {grounds})" if found.category else ""
     words = f"The Red List evidence points to {iucn.NAMES[found.category]}{basis}"
     if found.best_case == found.worst_case:
-        return f"{words}, and nothing else is plausible."
-    best = iucn.NAMES[found.best_case]
-    return f"{words}, with a plausible range from {best} to {iucn.NAMES[found.worst_case]}."
+        words += ", at both ends of the plausible range."
+    else:
+        best = iucn.NAMES[found.best_case]
+        words += f", with a plausible range from {best} to {iucn.NAMES[found.worst_case]}."
+    if "D" not in found.criteria and found.category != "CR":
+        words += " Small numbers alone can give a graver category, and were not judged."
+    return words
 
 
 def trend_picture(past: iucn.Reduction, height: float = 3.0) -> "Picture":
@@ -165,8 +176,8 @@ def trend_picture(past: iucn.Reduction, height: float = 3.0) -> "Picture":
 
     return plots.show(
         plots.reduction(past, ax=plots.subplots(height=height)[1]),
-        caption="The counts, and the trend in true size over the Red List's window. The reduction "
-        "compares the two ends of that line.",
+        caption="The counts, and the trend in true size over the years that the Red List judges. "
+        "The reduction compares the two ends of that line.",
         alt="The counts, with a trend line across a shaded period.",
     )
 

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from ..plots import Picture
     from ._settings import Settings
 
+_FORECAST = "the forecast"
 _USUAL_HORIZON = 100.0
 _USUAL_THRESHOLD = 1.0
 _MOST_STEPS = 1200  # that the forecast is asked to simulate beside another model
@@ -168,7 +169,7 @@ class RiskAnalysis(Analysis):
         found = [Answer(self.SOURCE, self.curve(), self.risk)]
         if self.horizon <= _MOST_STEPS * usual_gap(self.tested.series):
             curve = self.tested.risk_over_horizon(horizons=self.curve_horizons, **self.target)
-            found.append(Answer("the forecast", curve, curve[-1]))
+            found.append(Answer(_FORECAST, curve, curve[-1]))
         return found
 
     def comparison(self, fails_checks: bool) -> tuple[str, str]:
@@ -185,17 +186,37 @@ class RiskAnalysis(Analysis):
             f"For a decision, start from the forecast: on real populations its chances have come "
             f"true more often. Use {self.SOURCE} {self.SUITS}"
         )
-        if own > other and _advice.has_halved(self.series):
+        if self.plans_on_own:
             lean_on = (
-                "The counts have more than halved, and the forecast understates a fall whose cause "
-                f"persists. Unless that cause is known to have ended, plan on {self.SOURCE}."
+                f"{_advice.HALVED} Unless that cause is known to have ended, plan on {self.SOURCE}."
             )
         if fails_checks:
             lean_on += " These counts fail some of that model's checks."
+        if _advice.has_halved(self.series) and not self.plans_on_own:
+            lean_on += f" {_advice.HALVED}"
         return why, lean_on
 
+    @property
+    def plans_on_own(self) -> bool:
+        """Whether this model's answer is a safer guide than the forecast's beside it."""
+        own, *others = self.answers
+        is_higher = any(o.source == _FORECAST and own.value > o.value for o in others)
+        return is_higher and _advice.has_halved(self.series)
+
+    def _if_exact(self) -> list[str]:
+        """Real swings that the forecast took for errors would make its chance too low."""
+        beside = self.answers[-1]
+        if beside.source != _FORECAST or self.series.standard_errors is not None:
+            return []
+        counted = self.tested.chance(horizon=self.horizon, of="counts", **self.target).value
+        if counted < max(1.5 * beside.value, beside.value + 0.05):
+            return []
+        return [
+            f"If the counts are exact, the forecast's chance is {_wording.two_digits(counted)}."
+        ]
+
     def would_change(self) -> list[str]:
-        if len(self.answers) < 2:
+        if len(self.answers) < 2 or self.record["threshold_reached"]:
             return [_advice.UNFORESEEN]
         fit = self.tested
         line = self.threshold_in_counts(fit.current)
@@ -210,8 +231,16 @@ class RiskAnalysis(Analysis):
         return [
             *_advice.if_counted(fit, line, self.horizon, self.settings.seed),
             f"Another danger line. For {event}, the forecast's chance is {chance}.",
+            *self._if_exact(),
             _advice.UNFORESEEN,
         ]
+
+    def _headline(self) -> str:
+        beside = _FORECAST if self.answers[-1].source == _FORECAST else ""
+        words = _advice.headline(self.answers, self.SOURCE if self.plans_on_own else beside)
+        if self.record["threshold_reached"]:
+            return f"The last count is already at or below that line. {words}"
+        return words
 
     def page(self) -> Page:
         answers = self.answers
@@ -227,7 +256,7 @@ class RiskAnalysis(Analysis):
             question=f"How likely is it that this population {self.fall()} within "
             f"{_advice.period(self.horizon, self.series)} of the last count "
             f"({_wording.exact(round(last, 2))})?",
-            answer=" ".join(filter(None, [_advice.headline(answers), details.verdict])),
+            answer=" ".join(filter(None, [self._headline(), details.verdict])),
             picture=self.past_and_futures(),
             sides=[answer.side() for answer in answers],
             how_sure=_advice.how_sure(answers),
@@ -250,8 +279,11 @@ class RiskAnalysis(Analysis):
 
     def past_and_futures(self) -> "Picture":
         horizon = min(self.horizon, _MOST_STEPS * usual_gap(self.tested.series))
-        line = self.threshold_in_counts(self.tested.current)
-        return futures_picture(self.tested, horizon, line)
+        if self.plans_on_own:
+            fit = self.fit_series(self.series, self.settings)
+            line = self.threshold_in_counts(fit.current)
+            return futures_picture(fit, horizon, line, self.SOURCE, seed=self.settings.seed)
+        return futures_picture(self.tested, horizon, self.threshold_in_counts(self.tested.current))
 
     def curves(self) -> "Picture":
         from .. import plots

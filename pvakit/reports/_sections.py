@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from .. import _wording, diffusion, forecast
+from .. import _wording, diffusion
 from .._html import Table
+from .._outlook import Outlook
 from ..errors import InputError
 from ..series import CountSeries
 from ._analysis import Block
@@ -15,21 +16,31 @@ MODEL_MAY_BE_WRONG = (
     "The interval allows for the shortness of the record. It does not allow for these assumptions "
     "being wrong."
 )
+_MORE_TOUCH = (
+    "Any one future wanders up and down, so more touch the dashed line than lie below it at any "
+    "one time."
+)
 
 
 def futures_picture(
-    fit: forecast.Fit, horizon: float, line: float | None, line_name: str = "danger line"
+    fit: Outlook,
+    horizon: float,
+    line: float | None,
+    source: str = "the forecast",
+    line_name: str = "danger line",
+    remark: str = _MORE_TOUCH,
+    seed: int | None = None,
 ) -> "Picture":
     from .. import plots
 
-    axes = plots.fan(fit, horizon=horizon, threshold=line, ax=plots.subplots(height=2.5)[1])
+    axes = plots.subplots(height=2.5)[1]
+    plots.fan(fit, horizon=horizon, threshold=line, seed=seed, ax=axes)
     handles, labels = axes.get_legend_handles_labels()
     labels = [line_name if label == "threshold" else label for label in labels]
     axes.legend(handles, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
     return plots.show(
         axes,
-        caption="The counts, and the spread of the forecast's possible futures. Any one future "
-        "wanders up and down, so more touch the dashed line than lie below it at any one time.",
+        caption=f"The counts, and the spread of {source}'s possible futures. {remark}",
         alt=f"The counts from {_wording.period(fit.series.times)}, and then a fan of futures.",
     )
 

@@ -98,13 +98,15 @@ def _assessed(given: _Input, scheduler: str | None) -> list[dict[str, Any]]:
     return records
 
 
-def _show(records: Records, form: str, written: Path | None = None) -> bool:
+def _show(records: Records, form: str, written: Path | None = None, answer: str = "") -> bool:
     worked = [record for record in records if not record["error"]]
     for note in worked[0]["notes"] if worked else []:
         if all(note in record["notes"] for record in worked):
             print(printable(note), file=sys.stderr)
     sys.stdout.write(FORMATS[form](records))
     sys.stdout.flush()
+    if answer:
+        print(printable(answer), file=sys.stderr)
     if written:
         print(f"Wrote {written}", file=sys.stderr)
     if failed := len(records) - len(worked):
@@ -152,7 +154,7 @@ def _report(arguments: argparse.Namespace) -> bool:
     assert not isinstance(series, InputError)
     own = Settings._from(given.settings, given.overrides.get(name, {}))
     results = write_report(series, folder, template=arguments.template, **own._given())
-    return _show([results], "table", folder / "report.html")
+    return _show([results], "table", folder / "report.html", results["answer"])
 
 
 def _add_hindcast(parser: argparse.ArgumentParser) -> None:

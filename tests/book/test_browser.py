@@ -123,7 +123,7 @@ def test_a_batch_of_reports(page, tmp_path, bears):
     reports.write_reports(populations, tmp_path, threshold=10)
     page.goto((tmp_path / "index.html").as_uri())
     for order in (["tenfold", name, "short"], [name, "tenfold", "short"]):
-        page.get_by_role("button", name="risk", exact=True).press("Enter")
+        page.get_by_role("button", name=re.compile("^risk")).press("Enter")
         expect(page.locator("tbody td:first-child")).to_have_text(order)
     assert page.locator("td.trend polyline").count() == 2
     page.get_by_label("Filter").fill("TENF")

@@ -240,3 +240,16 @@ def test_no_simulation_overflows(rate, variance, theta, start):
     assert np.isfinite(paths).all()
     assert (paths >= 0).all()
     assert np.exp(_stepping.log_capacities(model._law[None])) == pytest.approx(100)
+
+
+def test_a_changes_limits_are_not_those_of_the_simulations_own_error():
+    """So more futures leave them as wide. A width from 400 draws errs by about 7%."""
+    steady = Model("ricker", growth_rate=0.5, capacity=20, variance=0.15)
+    counts = steady.simulate(start=20, years=150, replicates=1, seed=1)[0]
+    fit = growth.fit(CountSeries(range(151), counts))
+    plans = {"as now": Scenario(), "more": Scenario(capacity_factor=1.05)}
+    widths = []
+    for replicates in [40_000, 400_000]:
+        found = growth.what_if(fit, plans, threshold=5, horizon=30, replicates=replicates, seed=1)
+        widths.append(found.changes["more"].upper - found.changes["more"].lower)
+    assert widths[0] / widths[1] == pytest.approx(1, abs=4 * 0.07 * 2**0.5)

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -232,3 +234,27 @@ def test_criterion_e_in_the_summary_is_the_fits_own():
     found = iucn.assess(fit, generation_time=4, threshold=2)
     assert found.extinction.risks["VU"] == fit.risk(threshold=2, horizon=100, level=0.9)
     assert (found.criteria["A2"].category, found.category) == (None, "VU")
+
+
+@pytest.mark.parametrize("pattern", ["exponential", "linear"])
+def test_each_window_of_c1_has_its_own_line(pattern):
+    years = np.arange(1980, 2011)
+    counts = 2000 * 0.85 ** np.minimum(years - 1980, 15) * 1.02 ** np.maximum(years - 1995, 0)
+    series = CountSeries(years, counts)
+    found = iucn.assess(series, generation_time=10, mature_individuals=240, pattern=pattern)
+    assert "a rise of 22% in 10," in found.criteria["C1"].evidence  # 1.02 ** 10
+    assert found.criteria["C1"].category != "CR"
+
+
+@pytest.mark.parametrize("gap", [3, 4, 5])
+def test_a_sparse_record_does_not_carry_on_a_decline_that_ended_before_the_window(gap):
+    years = np.arange(1960, 2021, gap)
+    series = CountSeries(years, np.round(10_000 * 0.95 ** np.minimum(years - 1960, 40)))
+    assert iucn.assess(series, generation_time=5).category is None
+
+
+@pytest.mark.parametrize(("mature", "named"), [(200, "CR"), (2000, "EN"), (9000, "VU"), (40, None)])
+def test_c2_is_named_where_it_could_give_a_graver_category(mature, named):
+    cranes = datasets.load("whooping_crane")
+    found = iucn.assess(cranes, generation_time=10, mature_individuals=mature)
+    assert re.findall(r"make it (..) under C2", " ".join(found.cautions)) == [named] * bool(named)

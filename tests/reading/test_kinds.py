@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import outside_data
 
-from pvakit import InputError, read_populations, read_series
+from pvakit import InputError, combine, read_populations, read_series
 
 YEARS = list(range(2013, 2025))
 COUNTS = [212, 230, 198, 205, 176, 188, 161, 149, 158, 131, 137, 118]
@@ -385,3 +385,52 @@ def test_places_that_share_a_word_are_all_populations(names):
     ]
     text = "\n".join([",".join(["year", *names]), *rows])
     assert list(read_populations(io.StringIO(text))) == names
+
+
+@pytest.mark.parametrize("title", ["Routes surveyed", "effort (h)", "trap nights", "n_sites"])
+@pytest.mark.parametrize("effort", [range(5, 29, 2), range(40, 16, -2)])
+def test_a_trend_in_effort_is_a_doubt(title, effort):
+    series = read_series(table({"Year": YEARS, "Count": COUNTS, title: effort}))
+    (caution,) = series.cautions
+    early, late = sum(effort[:4]) / 4, sum(effort[-4:]) / 4
+    assert f"{title!r} goes from about {early:g} in the early counts to {late:g} in" in caution
+    allowed = table({"Year": YEARS, "Count per route": COUNTS, title: effort})
+    assert not read_series(allowed, count="Count per route").cautions
+
+
+@pytest.mark.parametrize(
+    "remark", ["incomplete survey", "No survey (COVID)", "partial count", "fog; underestimate"]
+)
+def test_a_remark_against_a_count_is_a_doubt_until_its_row_is_skipped(remark):
+    columns = {"Year": YEARS, "Count": COUNTS, "Comment": [""] * 10 + ["fine day", remark]}
+    series = read_series(table(columns))
+    assert_clean(series)
+    (caution,) = series.cautions
+    assert remark in caution
+    assert caution.endswith("--skip-row 13.")
+    assert not read_series(table(columns), skip_row=13).cautions
+    columns["Count"] = [*COUNTS[:-1], ""]
+    assert not read_series(table(columns)).cautions
+
+
+def test_a_second_block_of_counts_is_not_dropped_in_silence():
+    rows = zip(YEARS[:6], COUNTS[:6], YEARS[6:], COUNTS[6:], strict=True)
+    text = "Year,Count,Year,Count\n" + "\n".join(",".join(map(str, row)) for row in rows)
+    (caution,) = read_series(io.StringIO(text), time=1, count=2).cautions
+    assert caution.startswith("Column 3 is headed 'Year' too")
+
+
+@pytest.mark.parametrize("form", ["{} (90-300)", "{} ± 12", "{} [SE 12]", "{}+/-12"])
+def test_a_count_and_its_interval_in_one_cell(form):
+    with pytest.raises(InputError, match="column of its own"):
+        read_series(table({"Year": YEARS, "Count": list(map(form.format, COUNTS))}))
+
+
+@pytest.mark.parametrize("name", ["Total", "Herd"])
+def test_a_total_is_not_added_to_its_own_parts(name):
+    parts = {"Bulls": [n // 5 for n in COUNTS], "Cows": [4 * n // 5 for n in COUNTS], name: COUNTS}
+    populations = read_populations(table({"Year": YEARS, **parts}), layout="wide")
+    with pytest.raises(InputError, match=f"twice.*--only {name}"):
+        combine(populations, "sum")
+    del populations["Cows"]
+    assert ("twice" in " ".join(combine(populations, "sum").cautions)) == (name == "Total")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -67,7 +68,7 @@ def test_an_edited_parameter_changes_the_answer_and_additions_reach_the_page(tmp
     cell.source = cell.source.replace("threshold = 10 ", "threshold = 25 ")
     notebook.cells += [
         new_markdown_cell("Our **own** words."),
-        new_code_cell("plots.fan(fit, horizon=9)"),
+        new_code_cell("plots.fan(fit, horizon=9).set(xlabel='Year')"),
     ]
     nbformat.write(notebook, tmp_path / "mine.ipynb")
     expected = diffusion.fit(bears).risk(threshold=25, horizon=50).value
@@ -82,7 +83,7 @@ def test_an_edited_parameter_changes_the_answer_and_additions_reach_the_page(tmp
     )
     assert "Our <strong>own</strong> words." in after
     assert after.count("<img ") == before.count("<img ") + 1
-    assert "Axes" not in plain(after)
+    assert not re.search(r"Axes|Text\(", plain(after))
     assert "## Read" not in after
 
 

@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 
+import pandas as pd
 import pytest
 from support import plain, table_rows, whole_report
 
@@ -13,12 +14,14 @@ from pvakit import (
     datasets,
     diffusion,
     forecast,
+    hindcast,
     iucn,
     percentiles,
     plots,
     reports,
 )
 from pvakit.cli import main
+from pvakit.reports._hindcasts import verdict
 from pvakit.reports._index import index_page
 from pvakit.reports._models import MODELS
 
@@ -51,7 +54,7 @@ def two_digits(chance):
             {"threshold": 230, "horizon": 10},
             "falls to 230 within 10 years of the last count (2010)",
             "There are two answers. The chance is {} for the trend model (likely) and {} for the "
-            "forecast (about as likely as not).",
+            "forecast (about as likely as not). Plan on",
             "Not at all sure.",
             "Treat the danger as real.",
         ),
@@ -60,7 +63,7 @@ def two_digits(chance):
             {"threshold": 10, "horizon": 100},
             "falls to 10 within 100 years of the last count (1987)",
             "There are two answers. The chance is {} for the trend model (unlikely) and {} for the "
-            "forecast (a real possibility).",
+            "forecast (a real possibility). Plan on the forecast.",
             "Not at all sure.",
             "Take the population as neither safe nor lost.",
         ),
@@ -115,6 +118,66 @@ def test_a_collapse_is_not_left_to_the_hopeful_forecast():
     words = answer(datasets.load("vaquita"), threshold=2, horizon=30)
     assert "plan on the trend model" in words
     assert "Treat the danger as real" in words
+    assert "the spread of the trend model's possible futures" in words
+
+
+@pytest.mark.parametrize("model", ["diffusion", "forecast", "growth"])
+def test_a_far_threshold_does_not_excuse_a_steep_fall(model):
+    counts = [4120, 3800, 3950, 3400, 3100, 3250, 2800, 2510, 2600, 2200, 1980, 1850]
+    words = answer(CountSeries(range(2012, 2024), counts), model=model, threshold=50, horizon=10)
+    assert "the latest counts show a fall of 52% from the earliest" in words  # 3830 / 7920
+    assert "the forecast understates a fall whose cause persists" in words
+    assert "no cause for alarm" not in words
+
+
+def test_a_reassuring_headline_admits_a_high_upper_limit():
+    vaquita = datasets.load("vaquita")
+    asked = {"threshold": 1, "horizon": 10}
+    upper = max(fit(vaquita).risk(**asked, seed=1).upper for fit in (diffusion.fit, forecast.fit))
+    headline = reports.Report(vaquita, **asked).results()["answer"]
+    assert headline.endswith(f"But these counts cannot rule out a chance of {two_digits(upper)}.")
+
+
+def test_a_line_that_was_reached_leads_the_answer():
+    sockeye = datasets.load("snake_river_sockeye")
+    report = reports.Report(sockeye, model="forecast", end=1990, threshold=10, horizon=10)
+    assert report.results()["answer"].startswith("The last count is already at or below that line.")
+
+
+def test_exact_counts_would_raise_the_forecast_for_a_population_that_crashes():
+    sparrows = datasets.load("mandarte_song_sparrow")
+    counted = forecast.fit(sparrows, seed=1).chance(threshold=2, horizon=20, of="counts").value
+    words = answer(sparrows, threshold=2, horizon=20)
+    assert f"If the counts are exact, the forecast's chance is {two_digits(counted)}." in words
+
+
+def test_no_category_is_not_said_of_criteria_that_were_not_judged():
+    words = answer(datasets.load("whooping_crane"), model="red-list", generation_time=13)
+    assert "Small numbers alone can give a graver category, and were not judged." in words
+
+
+def test_a_green_average_does_not_hide_a_low_last_count():
+    words = answer(datasets.load("klamath_chinook"), model="percentiles")
+    assert "average of 2002 to 2005. The last count alone, 27,300, would be amber." in words
+
+
+def test_the_index_gives_shared_cautions_once_and_each_row_its_own(bears):
+    records = reports.assess({"long": bears, "short": bears.between(end=1963)})
+    page = index_page([record | {"report": "a"} for record in records], {})
+    assert page.count("No threshold was given") == 1
+    assert table_rows(page)[2][-1].startswith("With only 5 counts")
+
+
+@pytest.mark.parametrize(
+    ("sure", "words"),
+    [(0.9, "The m model scored best, and did clearly"), (0.4, "No model did better")],
+)
+def test_a_hindcasts_verdict(sure, words):
+    happened = [True, False] * 40
+    rows = {"population": range(80), "source": range(80), "happened": happened}
+    rows |= {"chance": [sure if fell else 1 - sure for fell in happened]}
+    table = pd.DataFrame(rows).assign(model="m", origin=0, decline=0.5, in_50=True, in_95=True)
+    assert verdict(hindcast.Hindcast(table, 20, 10, (), 1)).startswith(words)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -154,11 +217,11 @@ def test_red_list_categories_in_the_record_and_the_table(threshold, cases, capsy
 @pytest.mark.parametrize(
     ("mature", "words"),
     [
-        (40, "Critically Endangered (D), and nothing else is plausible."),
-        ([40, 200, 900], "Endangered (D), with a plausible range from Vulnerable to Critically"),
+        (40, "Critically Endangered (D: its very small numbers), at both ends of the plausible"),
+        ([40, 200, 900], "Endangered (D: its very small numbers), with a plausible range from Vul"),
         (
             [900, 990, 2e4],
-            "Vulnerable (D), with a plausible range from no threatened category to V",
+            "Vulnerable (D: its very small numbers), with a plausible range from no threatened",
         ),
     ],
 )

@@ -94,11 +94,12 @@ class Forecast(RiskAnalysis):
         return _advice.forecasts_view(self.fit)
 
     def comparison(self, fails_checks: bool) -> tuple[str, str]:
+        halved = f" {_advice.HALVED}" if _advice.has_halved(self.series) else ""
         return (
             f"{self.view()} A count also scatters about the true size, so one poor survey can "
             "cross the line by itself.",
-            "Use the true population for decisions about the species, and a count for any rule "
-            "that a survey will trigger.",
+            "Use the true population for decisions about the species. Use a count if yours are "
+            f"nearly exact, or for a rule that a survey will trigger.{halved}",
         )
 
     def page(self) -> Page:

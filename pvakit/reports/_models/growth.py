@@ -101,9 +101,7 @@ fit""",
 
     def view(self) -> str:
         regulated = _wording.share(1 - self.fit.weights.get("independent", 0))
-        words = (
-            f"The crowding model gives a weight of {regulated} to growth that slows as numbers rise"
-        )
+        words = f"The crowding model is {regulated} sure that growth slows as numbers rise"
         if capacity := self.record["capacity"]:
             words += (
                 f", towards a level of {_advice.with_unit(_wording.rounded(capacity), self.series)}"

@@ -118,6 +118,18 @@ ahead.chance(threshold=max(result.lower_benchmark.value, 0.5), horizon=10, of="c
         is_red = (current <= result.lower_benchmark.value) | (current < (result.floor or 0))
         return fit, ahead, float(supported(is_red.mean(), len(is_red)))
 
+    def _behind_the_average(self) -> str:
+        result = self.result
+        if len(result.current_years) < 2:
+            return ""
+        words = f" That is the average of {_wording.period(result.current_years)}."
+        last = self.used.counts[-1]
+        bars = result.lower_benchmark.value, result.upper_benchmark.value
+        alone = sum(last > bar for bar in bars)
+        if alone < _WORST_FIRST.index(result.status):
+            words += f" The last count alone, {rounded(last)}, would be {_WORST_FIRST[alone]}."
+        return words
+
     def page(self) -> Page:
         from ... import plots
 
@@ -142,7 +154,13 @@ ahead.chance(threshold=max(result.lower_benchmark.value, 0.5), horizon=10, of="c
         try:
             fit, ahead, red = self._outlook()
             line = max(result.lower_benchmark.value, result.floor or 0)
-            picture = futures_picture(fit, ahead, line or None, "red below this")
+            picture = futures_picture(
+                fit,
+                ahead,
+                line or None,
+                line_name="red below this",
+                remark="The status goes by the average of a generation, and not by one count.",
+            )
             later = f"{year + ahead:.0f}"
             sides.append(Side("The forecast", two_digits(red), f"chance of red in {later}"))
             outlook = (
@@ -155,7 +173,7 @@ ahead.chance(threshold=max(result.lower_benchmark.value, 0.5), horizon=10, of="c
             kind="Stock status",
             question="Is this stock low by the standard of its own past?",
             answer=f"The status in {year:.0f} is {status}: current abundance, {current}, is "
-            f"{places[status]}.",
+            f"{places[status]}.{self._behind_the_average()}",
             picture=picture,
             sides=sides,
             how_sure=f"{sure}. Allowing for doubt about the benchmarks, the chance of {status} is "

@@ -12,6 +12,10 @@ _WORST_FIRST = ["CR", "EN", "VU", "not met"]
 _FURTHER_FALL = 0.3
 
 
+def _name(category: str) -> str:
+    return iucn.NAMES.get(category, "no category")
+
+
 class RedList(Analysis):
     OPTIONS = (
         _questions.generation_time("needed, to set the windows"),
@@ -79,7 +83,7 @@ class RedList(Analysis):
     def _under(self, factor: float) -> str:
         settings = self.settings._changed(generation_time=factor * self.settings.generation_time)
         category = RedList(self.series, settings).record["red_list"]
-        return f"{settings.generation_time:g} years, {category}"
+        return f"{settings.generation_time:.3g} years would give {_name(category)}"
 
     def page(self) -> Page:
         found = self.found
@@ -96,11 +100,13 @@ class RedList(Analysis):
             )
             sides.append(Side("The forecast", chance, event))
             comparison = {
-                "why_they_differ": "The reduction measures the past, and Criteria A3 and A4 carry "
+                "why_they_differ": "The reduction measures the past, and two of the criteria carry "
                 f"that trend on. {_advice.forecasts_view(fit)}",
                 "lean_on": "Use the criteria for the assessment, and the forecast for planning.",
             }
-        chances = _wording.listing(f"{k} {_wording.share(v)}" for k, v in past.chances.items())
+        chances = _wording.listing(
+            f"{_name(k)} {_wording.share(v)}" for k, v in past.chances.items()
+        )
         sure = "Sure" if found.best_case == found.worst_case else "Not sure"
         beyond = f", and {past.extrapolated:.3g} of those years lie outside the record"
         lacking = "range or threats"
@@ -115,12 +121,13 @@ class RedList(Analysis):
             sides=sides,
             how_sure="These two counts give no measure of their own error."
             if math.isnan(past.chances["CR"])
-            else f"{sure} of the category. By the past reduction alone, the chances are {chances}.",
+            else f"{sure}, as far as the counts can judge. By the past fall alone, the chances are "
+            f"{chances}.",
             how_far=f"The reduction covers {past.start_year:.0f} to {past.assessment_year:.0f}"
             f"{beyond if past.extrapolated >= 0.5 else ''}. Later years are projected only if the "
             "trend goes on.",
             would_change=[
-                f"Another generation time. With {self._under(0.75)}; with {self._under(1.5)}.",
+                f"Another generation time: {self._under(0.75)}, and {self._under(1.5)}.",
                 f"Evidence that the counts lack, on {lacking}.",
             ],
             next_step=" ".join(
