@@ -70,7 +70,7 @@ def with_unit(size: str, series: CountSeries) -> str:
     return f"{size} {series.unit}".strip()
 
 
-def headline(answers: Sequence[Answer], plan_on: str = "") -> str:
+def headline(answers: Sequence[Answer], start_from: str = "") -> str:
     values = [answer.value for answer in answers]
     words = list(map(in_words, values))
     figures = [f"{two_digits(answer.value)} for {answer.source}" for answer in answers]
@@ -79,7 +79,7 @@ def headline(answers: Sequence[Answer], plan_on: str = "") -> str:
         pairs = zip(figures, words, strict=True)
         both = " and ".join(f"{figure} ({word})" for figure, word in pairs)
         text = f"There are two answers. The chance is {both}."
-        text += f" Plan on {plan_on}." if plan_on else ""
+        text += f" Start from {start_from}." if start_from else ""
     else:
         text = f"It is {in_words(max(values))}. The chance is {' and '.join(figures)}."
     if max(values) < LOW and (upper := max(answer.risk.upper for answer in answers)) > HIGH:
@@ -117,10 +117,8 @@ def how_far(answers: Sequence[Answer], series: CountSeries) -> str:
     limit = "limits" if len(answers) > 1 else "limit"
     if safe := _safe_until(answers):
         span = "the whole" if safe == points[-1] else "the first"
-        words = (
-            f"The chance stays under {LOW:.0%} for {span} {period(safe, series)}, even at the "
-            f"upper {limit}."
-        )
+        time = unit_of(series) if safe == 1 else period(safe, series)
+        words = f"The chance stays under {LOW:.0%} for {span} {time}, even at the upper {limit}."
     else:
         words = (
             f"A chance above {LOW:.0%} cannot be ruled out even within {period(points[0], series)}."

@@ -282,7 +282,10 @@ class RiskAnalysis(Analysis):
         if self.plans_on_own:
             fit = self.fit_series(self.series, self.settings)
             line = self.threshold_in_counts(fit.current)
-            return futures_picture(fit, horizon, line, self.SOURCE, seed=self.settings.seed)
+            remark = "The real doubt is wider than this, as the limits above show."
+            return futures_picture(
+                fit, horizon, line, self.SOURCE, remark=remark, seed=self.settings.seed
+            )
         return futures_picture(self.tested, horizon, self.threshold_in_counts(self.tested.current))
 
     def curves(self) -> "Picture":

@@ -117,7 +117,7 @@ def test_a_batch_of_reports(page, tmp_path, bears):
     name = "<img src=x onerror=alert(1)> $a_$ 鰻"
     populations = {
         "tenfold": CountSeries(bears.times, 10 * bears.counts, "tenfold"),
-        "short": CountSeries([1], [1], "short"),
+        "short": CountSeries([1], [50], "short"),
         name: CountSeries(bears.times, bears.counts, name),
     }
     reports.write_reports(populations, tmp_path, threshold=10)

@@ -54,7 +54,7 @@ def two_digits(chance):
             {"threshold": 230, "horizon": 10},
             "falls to 230 within 10 years of the last count (2010)",
             "There are two answers. The chance is {} for the trend model (likely) and {} for the "
-            "forecast (about as likely as not). Plan on",
+            "forecast (about as likely as not). Start from",
             "Not at all sure.",
             "Treat the danger as real.",
         ),
@@ -63,7 +63,7 @@ def two_digits(chance):
             {"threshold": 10, "horizon": 100},
             "falls to 10 within 100 years of the last count (1987)",
             "There are two answers. The chance is {} for the trend model (unlikely) and {} for the "
-            "forecast (a real possibility). Plan on the forecast.",
+            "forecast (a real possibility). Start from the forecast.",
             "Not at all sure.",
             "Take the population as neither safe nor lost.",
         ),

@@ -122,7 +122,7 @@ ahead.chance(threshold=max(result.lower_benchmark.value, 0.5), horizon=10, of="c
         result = self.result
         if len(result.current_years) < 2:
             return ""
-        words = f" That is the average of {_wording.period(result.current_years)}."
+        words = f" Current abundance is the average of {_wording.period(result.current_years)}."
         last = self.used.counts[-1]
         bars = result.lower_benchmark.value, result.upper_benchmark.value
         alone = sum(last > bar for bar in bars)
