@@ -146,8 +146,11 @@ def _write_notebooks(chapters: list[str], repository: str | None) -> None:
                 executed, names, solutions=edition == LECTURERS, repository=repository
             )
             nbformat.write(notebook, edition / name)
-            if edition == STUDENTS:  # the page's download button
-                nbformat.write(notebook, HTML / "_sources" / f"{page}.ipynb")
+    for page in chapters:  # for its download and launch buttons
+        executed = nbformat.read(STAGE / f"{page}.ipynb", 4)
+        linked = names if page in taught else set()
+        notebook = readable(executed, linked, solutions=False, repository=repository)
+        nbformat.write(notebook, HTML / "_sources" / f"{page}.ipynb")
     shutil.make_archive(str(HTML / "notebooks-for-students"), "zip", STUDENTS)
     (HTML / ".nojekyll").touch()  # or GitHub Pages leaves out folders such as _static
 
