@@ -84,6 +84,11 @@ def test_page(page, name):
     ):
         assert os.path.exists(url2pathname(unquote(urlparse(link).path)))
 
+    too_wide_to_print = page.locator("div.cell_output .text_html").evaluate_all(
+        "all => all.filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.innerText)"
+    )
+    assert too_wide_to_print == []
+
     page.set_viewport_size({"width": 375, "height": 700})
     page.wait_for_function(f"{OVERFLOW} <= 0", timeout=5000)
     cut_off = page.locator("article div.math mjx-math").evaluate_all(
