@@ -59,7 +59,9 @@ class Result:
         return "\n".join([self._title(), *lines, *self._remarks()])
 
     def _table(self) -> _html.Table:
-        cells = self._cells()
+        return self._table_from(self._cells())
+
+    def _table_from(self, cells: list[tuple[str, str, str]]) -> _html.Table:
         used = 3 if any(limits for _, _, limits in cells) else 2
         header = ["quantity", "value", "interval"][:used]
         return _html.Table(header, [row[:used] for row in cells], self._title())
@@ -68,10 +70,7 @@ class Result:
         """For a notebook: the same, rounded to what the data can bear."""
         if type(self)._table is not Result._table or type(self)._cells is not Result._cells:
             return self._table()
-        rows = [(name, *_brief(item)) for name, item in self._rows().items()]
-        used = 3 if any(limits for _, _, limits in rows) else 2
-        header = ["quantity", "value", "interval"][:used]
-        return _html.Table(header, [row[:used] for row in rows], self._title())
+        return self._table_from([(name, *_brief(item)) for name, item in self._rows().items()])
 
     def _repr_html_(self) -> str:
         return _html.render(
@@ -80,6 +79,13 @@ class Result:
             notes=getattr(self, "notes", ()),
             cautions=getattr(self, "cautions", ()),
         )
+
+
+class Tabular(Result):
+    """A result that supplies a ``_table`` of its own, and prints as that table."""
+
+    def __repr__(self) -> str:
+        return "\n".join([self._title(), *self._table().lines(), *self._remarks()])
 
 
 @dataclass(frozen=True, repr=False)
@@ -167,6 +173,11 @@ def _brief(item: Estimate | float | str) -> tuple[str, str]:
     words = _wording.two_digits if isinstance(item, Risk) else _wording.rounded
     kind = f"{_wording.level(item.level)} {item.method}".strip()
     return words(item.value), f"{words(item.lower)} to {words(item.upper)} ({kind})"
+
+
+def tail_shares(level: float) -> list[float]:
+    """The two quantiles that hold the middle ``level`` between them."""
+    return [(1 - level) / 2, (1 + level) / 2]
 
 
 def risk_from_logits(

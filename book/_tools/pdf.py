@@ -46,8 +46,8 @@ def chromium() -> Iterator[Any]:
         yield playwright.chromium.launch(executable_path=program, args=_QUIET)
 
 
-def _printed(page: Any, **options: Any) -> pypdf.PdfReader:
-    content = page.pdf(format="A4", margin=_MARGINS, print_background=True, scale=0.8, **options)
+def _printed(page: Any) -> pypdf.PdfReader:
+    content = page.pdf(format="A4", margin=_MARGINS, print_background=True, scale=0.8)
     return pypdf.PdfReader(io.BytesIO(content))
 
 

@@ -13,6 +13,7 @@ for not being quite like the past: see :class:`Assumptions`.
 """
 
 from ._assumptions import Assumptions
+from ._fit import TESTED_YEARS as TESTED_YEARS
 from ._fit import Fit, fit
 from ._parts import smoothed_sizes as smoothed_sizes
 from ._results import Chance, Evidence, Sizes

@@ -16,7 +16,7 @@ from .._outlook import SUBJECTS, Outlook
 from .._thresholds import fraction_left
 from ..curves import RiskCurve, simulated_curve
 from ..errors import InputError
-from ..estimate import Estimate
+from ..estimate import Estimate, tail_shares
 from ..series import CountSeries, observed_counts, record_cautions, unit_of, usual_gap
 from ._assumptions import KIND_OF_SHAPE, KINDS, SHAPES, TREND_SDS, Assumptions
 from ._parts import posteriors, total_sizes
@@ -26,7 +26,7 @@ from ._results import Chance, Evidence, Sizes, chance_from
 if TYPE_CHECKING:
     import pandas as pd
 
-_LONGEST_TESTED = 20  # years ahead
+TESTED_YEARS = 20  # how far ahead
 _FEWEST_TESTED = 8  # counts
 _DRAWS_FOR_LIMITS = 200
 _FUTURES_PER_DRAW = 200
@@ -71,7 +71,7 @@ class Fit(Outlook):
         """
         open_minded = posteriors(self.series, self._year, _WANDERING._prior())
         drifts = [self._shares @ self._drifts(found) for found in (self._posteriors, open_minded)]
-        ends = np.quantile(drifts, [(1 - self.level) / 2, (1 + self.level) / 2], axis=1)
+        ends = np.quantile(drifts, tail_shares(self.level), axis=1)
         lower, upper = np.quantile(ends, [0, 1]).tolist()
         return Estimate(float(drifts[0].mean()), lower, upper, self.level, "credible")
 
@@ -156,7 +156,7 @@ class Fit(Outlook):
                 "simulate."
             )
         sizes = self._futures(moments - seen[-1], DRAWS, False, self._random(seed))
-        value, lower, upper = np.quantile(sizes, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0)
+        value, lower, upper = np.quantile(sizes, [0.5, *tail_shares(level)], axis=0)
         return Sizes(moments, value, lower, upper, level, self.cautions)
 
     def chance(
@@ -266,10 +266,10 @@ class Fit(Outlook):
         self, horizon: float, target: tuple[float | None, float | None, float | None]
     ) -> tuple[str, ...]:
         cautions = self.cautions
-        if horizon > _LONGEST_TESTED * self._year:
+        if horizon > TESTED_YEARS * self._year:
             cautions += (
                 _wording.Minor(
-                    f"Forecasts have been tested on real populations up to {_LONGEST_TESTED} years "
+                    f"Forecasts have been tested on real populations up to {TESTED_YEARS} years "
                     "ahead. Beyond that, any chance rests on the model alone."
                 ),
             )

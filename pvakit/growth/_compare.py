@@ -10,6 +10,7 @@ from scipy import special
 from .. import _checks, _html, _wording
 from .._checks import Floats
 from ..errors import InputError
+from ..estimate import Tabular
 from ..series import CountSeries
 from ._fit import Fit, fitted, prepared
 from ._outlook import GrowthOutlook
@@ -22,7 +23,7 @@ _WORTH_A_CAUTION = 0.2  # of the weight
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Comparison(GrowthOutlook):
+class Comparison(GrowthOutlook, Tabular):
     """What :func:`compare` returns. Its risk and its futures average the models by weight.
 
     Attributes
@@ -79,9 +80,6 @@ class Comparison(GrowthOutlook):
             for name, fit in self.fits.items()
         ]
         return _html.Table(["model", "parameters", "AICc", "weight"], rows, self._title())
-
-    def __repr__(self) -> str:
-        return "\n".join([self._title(), *self._table().lines(), *self._remarks()])
 
 
 def compare(

@@ -11,7 +11,7 @@ from scipy import special
 from .. import _checks, _wording
 from .._checks import Floats
 from .._zeros import without_zeros
-from ..estimate import Estimate
+from ..estimate import Estimate, tail_shares
 from ..series import CountSeries, observed_counts, record_cautions
 from ._model import stability_cautions
 from ._outlook import GrowthOutlook
@@ -73,7 +73,7 @@ class Fit(GrowthOutlook):
         """
         found = self._regression
         draws = found.draws(_DRAWS_FOR_LIMITS, _checks.generator(0))
-        tails = [(1 - self.level) / 2, (1 + self.level) / 2]
+        tails = tail_shares(self.level)
         best = _named(self.model, found.law[None]) | {"variance": np.array([found.variance])}
         estimates = {}
         for name, values in (_named(self.model, draws) | {"variance": draws[:, SD] ** 2}).items():

@@ -9,7 +9,7 @@ from .. import _checks, _wording
 from .._checks import Floats, Seed
 from .._progress import progress_bar
 from ..curves import RiskCurve
-from ..estimate import Estimate, Result
+from ..estimate import Estimate, Result, tail_shares
 from ._model import Model
 from ._outlook import DRAWS, FUTURES, GrowthOutlook
 from ._scenario import Scenario, checked
@@ -129,7 +129,7 @@ def minimum_viable(
         above = np.searchsorted(sizes, rough)
         sizes, by_draw = try_sizes(np.geomspace(sizes[above - 1], sizes[above], _FINER)[1:-1])
     risks = by_draw.mean(axis=1)
-    tails = [(1 - shared.level) / 2, (1 + shared.level) / 2]
+    tails = tail_shares(shared.level)
     if shared.is_fitted:
         own = [_crossing(sizes, column, target) for column in by_draw.T]
         lower, upper = np.quantile(own, tails, method="inverted_cdf").tolist()

@@ -11,7 +11,7 @@ from .._checks import Floats, Seed
 from .._thresholds import check_not_reached
 from ..curves import monte_carlo_risk, simulated_curve
 from ..errors import InputError
-from ..estimate import Estimate, Result, Risk
+from ..estimate import Estimate, Risk, Tabular, tail_shares
 from ._model import Model
 from ._outlook import DRAWS, FUTURES, GrowthOutlook, futures_per_draw, line_below
 from ._scenario import Scenario, checked
@@ -69,7 +69,7 @@ def trial(model: object, start: float | None, horizon: float, replicates: int, s
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class WhatIf(Result):
+class WhatIf(Tabular):
     """What :func:`what_if` returns. Each attribute has an entry for each scenario.
 
     Attributes
@@ -118,9 +118,6 @@ class WhatIf(Result):
             rows.append((name, value, f"{lower} to {upper}", change if number else "", best))
         header = ["scenario", "risk", "limits", "change, in points", "chance that it is safest"]
         return _html.Table(header, rows, self._title())
-
-    def __repr__(self) -> str:
-        return "\n".join([self._title(), *self._table().lines(), *self._remarks()])
 
 
 def _by_draw(changes: Floats) -> Floats:
@@ -185,8 +182,7 @@ def what_if(
     for own in fell - fell[0]:
         value = float(own.mean())
         if shared.is_fitted:
-            tails = [(1 - shared.level) / 2, (1 + shared.level) / 2]
-            lower, upper = np.quantile(_by_draw(own), tails).tolist()
+            lower, upper = np.quantile(_by_draw(own), tail_shares(shared.level)).tolist()
             changes.append(Estimate(value, lower, upper, shared.level, "credible"))
         else:
             margin = 1.96 * float(own.std()) / len(own) ** 0.5

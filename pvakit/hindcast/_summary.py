@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _html, _wording
 from ..errors import InputError
-from ..estimate import Result
+from ..estimate import Tabular
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +20,7 @@ _ENOUGH_SOURCES = 5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Hindcast(Result):
+class Hindcast(Tabular):
     """What :func:`score` returns.
 
     Attributes
@@ -130,6 +130,3 @@ class Hindcast(Result):
             rows.append((row.Index, f"{row.windows:,}", score, f"{row.constant:.3f}", *bands))
         header = ["model", "windows", "Brier score", "the constant's", "in 50% band", "in 95% band"]
         return _html.Table(header, rows, self._title())
-
-    def __repr__(self) -> str:
-        return "\n".join([self._title(), *self._table().lines(), *self._remarks()])

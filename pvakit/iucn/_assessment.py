@@ -11,7 +11,7 @@ from .. import _checks, _html, _wording, forecast
 from .._checks import Seed
 from .._outlook import Outlook
 from ..errors import InputError
-from ..estimate import Estimate
+from ..estimate import Estimate, Tabular
 from ._categories import DECLINE_BARS, LONGEST_AHEAD, Verdict, cases, gravest
 from ._extinction import CriterionE, criterion_e
 from ._patterns import Course
@@ -39,7 +39,7 @@ class Finding(Verdict):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Assessment(Verdict):
+class Assessment(Verdict, Tabular):
     """What :func:`assess` returns. It is evidence for an assessor, and not a listing.
 
     Attributes
@@ -80,9 +80,6 @@ class Assessment(Verdict):
         rows.append(("all", *self._categories().values(), " ".join(self.consider.values())))
         header = ["criterion", "category", "best case", "worst case", "evidence"]
         return _html.Table(header, rows, self._title())
-
-    def __repr__(self) -> str:
-        return "\n".join([self._title(), *self._table().lines(), *self._remarks()])
 
 
 def _finding(categories: Sequence[str | None], evidence: str) -> Finding:
@@ -128,13 +125,17 @@ def _small_and_falling(
     return _finding(categories, f"{mature[0]:,.0f} mature; {falls} years")
 
 
+def _by_size(bars: dict[str, int], mature: float) -> str | None:
+    return next((name for name, most in bars.items() if mature < most), None)
+
+
 def _very_small(mature: list[float]) -> Finding:
-    categories = [next((k for k, most in _D_SIZES.items() if n < most), None) for n in mature]
+    categories = [_by_size(_D_SIZES, size) for size in mature]
     return _finding(categories, f"{mature[0]:,.0f} mature")
 
 
 def _c2_cautions(mature: float, category: str | None) -> tuple[str, ...]:
-    by_size = next((name for name, most in _C_SIZES.items() if mature < most), None)
+    by_size = _by_size(_C_SIZES, mature)
     if gravest([by_size, category]) == category:
         return ()
     return (

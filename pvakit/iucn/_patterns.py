@@ -9,7 +9,7 @@ from .. import _wording, forecast
 from .._checks import Floats
 from .._outlook import sizes_from_logs
 from ..errors import InputError
-from ..estimate import Estimate
+from ..estimate import Estimate, tail_shares
 from ..series import CountSeries
 
 PATTERNS = ("smoothed", "exponential", "linear")
@@ -33,7 +33,7 @@ class Course(NamedTuple):
 
     def decline(self, start: float, end: float, level: float) -> Estimate:
         falls = self.falls(start, end)
-        shares = [0.5, (1 - level) / 2, (1 + level) / 2]
+        shares = [0.5, *tail_shares(level)]
         value, lower, upper = np.quantile(falls, shares, method="inverted_cdf").tolist()
         if self.best is not None:
             value = float(_lost(self.best, self._places(start, end)))

@@ -14,7 +14,7 @@ from .._combining import as_one
 from .._outlook import Outlook
 from .._thresholds import check_not_reached
 from ..errors import InputError
-from ..estimate import Estimate
+from ..estimate import Estimate, tail_shares
 from ..forecast import Sizes
 from ..series import CountSeries, observed_counts, record_cautions
 from ._categories import DECLINE_BARS, Verdict, cases, generation
@@ -215,7 +215,7 @@ def measured(asked: Question, found: Course) -> Reduction:
         )
     if asked.series.counts[-1] == 0:
         cautions.append("The latest count is zero: the population may be gone already.")
-    tails = [0.5, (1 - asked.level) / 2, (1 + asked.level) / 2]
+    tails = [0.5, *tail_shares(asked.level)]
     middle, lower, upper = np.quantile(found.draws, tails, axis=0)
     middle = middle if found.best is None else found.best
     return Reduction(

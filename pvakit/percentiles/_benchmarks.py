@@ -9,7 +9,7 @@ import numpy as np
 from .. import _checks, _wording
 from .._checks import Floats, Seed
 from ..errors import InputError
-from ..estimate import Estimate, Result
+from ..estimate import Estimate, Result, tail_shares
 from ..series import CountSeries, record_cautions
 from . import _bootstraps
 from ._rank import comes_in_runs, rank_positions
@@ -199,7 +199,7 @@ def benchmarks(
     )
     floor = None if floor is None else _checks.number("floor", floor, "positive")
     counts = record.counts
-    tails = [(1 - level) / 2, (1 + level) / 2]
+    tails = tail_shares(level)
     values = _quantiles(counts, pair)
     cautions = _record_cautions(record, now, generation, values[0])
     coefficients = ()

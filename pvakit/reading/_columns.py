@@ -92,11 +92,6 @@ def _runs_evenly(table: Table, column: int) -> bool:
     return max(map(int, cells)) - min(map(int, cells)) < 2 * len(cells)
 
 
-def times_repeat(table: Table, time: int) -> bool:
-    """Whether too many times repeat for it to be a slip."""
-    return len(table.column(time).distinct) < 0.75 * len(table.body)
-
-
 def time_column(table: Table, options: Options) -> int:
     if options.time is not None:
         return table.find(options.time, "time")

@@ -12,12 +12,12 @@ from .. import _wording, forecast
 from .._wording import rounded, two_digits
 from ..curves import RiskCurve
 from ..estimate import Risk
+from ..forecast import TESTED_YEARS
 from ..series import CountSeries, unit_of, usual_gap
 from ._analysis import Side
 
 LOW = 0.1
 HIGH = 0.5
-TESTED_YEARS = 20
 _LIKELIHOODS = {
     0.01: "very unlikely",
     0.1: "unlikely",

@@ -9,7 +9,7 @@ from .. import _checks, _options, _wording, iucn
 from .._options import Option
 from .._outlook import Outlook
 from ..errors import InputError
-from ..estimate import Estimate, table_of
+from ..estimate import Estimate, table_of, tail_shares
 from ._analysis import Analysis, Block, Record, Step, spread, with_limits
 
 if TYPE_CHECKING:
@@ -88,6 +88,11 @@ def verdict(name: str, result: Any) -> dict[str, str]:
     return _three(name, [result.category, result.best_case, result.worst_case])
 
 
+def _deciding(found: iucn.Assessment) -> list[str]:
+    """The criteria that give the overall category."""
+    return [name for name, item in found.criteria.items() if item.category == found.category]
+
+
 def assessed(
     analysis: Analysis, counts: Any, **risk_options: Any
 ) -> tuple[iucn.Assessment, dict[str, Any]]:
@@ -102,16 +107,15 @@ def assessed(
     analysis.notes += found.notes
     analysis.cautions += found.cautions
     past = found.reduction
-    tails = [(1 - settings.level) / 2, (1 + settings.level) / 2]
+    tails = tail_shares(settings.level)
     lower, upper = np.quantile(past.draws, tails, method="inverted_cdf").tolist()
     limits = (past.decline.lower, past.decline.upper) if math.isnan(lower) else (lower, upper)
     decline = Estimate(past.decline.value, *limits)
-    met = [name for name, item in found.criteria.items() if item.category == found.category]
     return found, {
         **_three("criterion_a2", iucn.cases(iucn.DECLINE_BARS, decline)),
         **spread(a2_decline=decline),
         **verdict("red_list", found),
-        "red_list_criteria": " ".join(met) if found.category else "",
+        "red_list_criteria": " ".join(_deciding(found)) if found.category else "",
         "red_list_consider": " ".join(found.consider),
         "assessment_year": math.floor(past.assessment_year),
         "extrapolated_years": past.extrapolated,
@@ -157,7 +161,7 @@ def printed_cells(record: Record) -> dict[str, str]:
 def sentence(found: iucn.Assessment | None) -> str:
     if found is None:
         return ""
-    met = [name for name, item in found.criteria.items() if item.category == found.category]
+    met = _deciding(found)
     grounds = _wording.listing(dict.fromkeys(_GROUNDS[name[0]] for name in met))
     basis = f" ({_wording.listing(met)}: {grounds})" if found.category else ""
     words = f"The Red List evidence points to {iucn.NAMES[found.category]}{basis}"

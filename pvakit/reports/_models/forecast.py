@@ -80,6 +80,10 @@ class Forecast(RiskAnalysis):
     def printed_cells(cls, record: Record) -> dict[str, str]:
         return super().printed_cells(record) | _red_list.printed_cells(record)
 
+    @cached_property
+    def tested(self) -> forecast.Fit:
+        return self.fit
+
     def curve(self, of: str | None = None) -> RiskCurve:
         return self.fit.risk_over_horizon(
             horizons=self.curve_horizons, of=of or self.of, **self.question

@@ -30,16 +30,8 @@ class Growth(RiskAnalysis):
     )
     FITTING = ("growth_model", "zeros")
     FIELDS = (
-        *(
-            "threshold",
-            "decline",
-            "abundance",
-            "horizon",
-            "counts",
-            "current",
-            "best_model",
-            "aicc",
-        ),
+        *("threshold", "decline", "abundance", "horizon", "counts", "current"),
+        *("best_model", "aicc"),
         *with_limits("growth_rate", "capacity", "variance"),
         *_WEIGHTS.values(),
         *_red_list.CRITERIA_FIELDS,

@@ -90,7 +90,7 @@ class RedList(Analysis):
         past = found.reduction
         fall = _wording.fall(past.decline.value)
         sides = [Side(f"The last {past.window:g} years", fall, iucn.range_text(past.decline)[1:-1])]
-        ahead = min(past.window, _advice.TESTED_YEARS)
+        ahead = min(past.window, forecast.TESTED_YEARS)
         comparison = {}
         if len(past.series) > 2:
             fit = forecast.fit(past.series, seed=self.settings.seed)
