@@ -92,8 +92,13 @@ fit""",
         return self.fit.risk_over_horizon(horizons=self.curve_horizons, **self.question)
 
     def view(self) -> str:
-        regulated = _wording.share(1 - self.fit.weights.get("independent", 0))
-        words = f"The crowding model is {regulated} sure that growth slows as numbers rise"
+        weights = self.fit.weights
+        if list(weights) == ["independent"]:
+            return "The crowding model assumes here that growth does not depend on numbers."
+        belief = "assumes"
+        if "independent" in weights:
+            belief = f"is {_wording.share(1 - weights['independent'])} sure"
+        words = f"The crowding model {belief} that growth slows as numbers rise"
         if capacity := self.record["capacity"]:
             words += (
                 f", towards a level of {_advice.with_unit(_wording.rounded(capacity), self.series)}"
