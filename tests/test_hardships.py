@@ -6,7 +6,7 @@ import stat
 import subprocess
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -145,6 +145,13 @@ def test_a_cluster_with_no_workers_or_another_version(capsys, monkeypatch):
             client.run(lambda: setattr(__import__("pvakit"), "__version__", "0.1.0"))
         assert main(words) == 2
         assert "the workers' version is 0.1.0" in capsys.readouterr().err
+
+
+def test_a_worker_with_the_same_version_but_other_code_is_refused(monkeypatch):
+    releases = iter(["0.2.0 (code ours)"])
+    monkeypatch.setattr(_parallel, "code_release", lambda: next(releases, "0.2.0 (code theirs)"))
+    with ThreadPoolExecutor(1) as pool, pytest.raises(InputError, match=r"has .*theirs.* .*ours"):
+        _parallel.submit(pool, abs, -1).result()
 
 
 def test_a_long_wait_says_that_it_is_working(capsys, monkeypatch):

@@ -253,3 +253,14 @@ def test_a_changes_limits_are_not_those_of_the_simulations_own_error():
         found = growth.what_if(fit, plans, threshold=5, horizon=30, replicates=replicates, seed=1)
         widths.append(found.changes["more"].upper - found.changes["more"].lower)
     assert widths[0] / widths[1] == pytest.approx(1, abs=4 * 0.07 * 2**0.5)
+
+
+def test_the_table_of_scenarios_prints_each_figure_in_its_place():
+    plans = {"as now": Scenario(), "hunted": Scenario(harvest_rate=0.1)}
+    found = growth.what_if(RICKER, plans, threshold=15, horizon=30, replicates=400, seed=1)
+    risk, change = found.risks["hunted"], found.changes["hunted"]
+    assert repr(found).splitlines()[-1].split() == [
+        *("hunted", f"{risk.value:.0%}", f"{risk.lower:.0%}", "to", f"{risk.upper:.0%}"),
+        *(f"{100 * change.value:+.1f}", f"({100 * change.lower:+.1f}", "to"),
+        *(f"{100 * change.upper:+.1f})", "under", "1%"),
+    ]

@@ -14,6 +14,7 @@ from pvakit import (
     datasets,
     diffusion,
     forecast,
+    growth,
     hindcast,
     iucn,
     percentiles,
@@ -326,3 +327,56 @@ def test_a_printed_caution_names_its_populations(tmp_path, capsys):
     out = capsys.readouterr().out
     assert "Caution for short one: With only 5 counts" in out
     assert "Caution: No threshold was given" in out
+
+
+def test_a_lead_within_two_standard_errors_could_be_luck():
+    """Right in 44 of 80, with chances of 55%: the lead is 0.0025, and its error 0.0056."""
+    happened = [True, False] * 40
+    chances = [0.55 if fell == (row < 44) else 0.45 for row, fell in enumerate(happened)]
+    rows = {"population": range(80), "source": range(80), "happened": happened, "chance": chances}
+    table = pd.DataFrame(rows).assign(model="m", origin=0, decline=0.5, in_50=True, in_95=True)
+    assert verdict(hindcast.Hindcast(table, 20, 10, (), 1)).endswith("could be luck.")
+
+
+def test_the_forecast_names_which_chance_is_for_a_count():
+    fit = forecast.fit(BELUGAS, seed=1)
+    asked = {"decline": 0.5, "horizon": 20}
+    true, counted = (two_digits(fit.risk(**asked, of=of).value) for of in ("population", "counts"))
+    assert true != counted
+    words = answer(BELUGAS, model="forecast", **asked)
+    assert f"{true} for the true population and {counted} for a count." in words
+
+
+@pytest.mark.parametrize(("factor", "words"), [(1.05, "a rise of 5%"), (0.92, "a fall of 8%")])
+def test_the_trend_in_words(factor, words):
+    counts = [5000 * factor**t * (1 + t % 2 / 50) for t in range(21)]
+    text = answer(CountSeries(range(2000, 2021), counts), threshold=10, horizon=10)
+    assert f"The trend model finds {words} a year" in text
+
+
+def test_a_poor_new_count_would_raise_the_chance_and_a_good_one_lower_it():
+    words = answer(BELUGAS, threshold=200, horizon=20)
+    found = re.search(
+        r"One of (\d+) would make .*? ([\d.]+)%, and one of (\d+) .*? ([\d.]+)%", words
+    )
+    poor, if_poor, good, if_good = map(float, found.groups())
+    assert poor < BELUGAS.counts[-1] < good
+    assert if_poor > 100 * forecast.fit(BELUGAS).chance(threshold=200, horizon=20).value > if_good
+
+
+@pytest.mark.parametrize(("mature", "sure"), [(40, "Sure"), ([40, 200, 900], "Not sure")])
+def test_the_red_list_is_sure_only_if_its_range_is_one_category(mature, sure):
+    cranes = datasets.load("whooping_crane")
+    words = answer(cranes, model="red-list", generation_time=10, mature_individuals=mature)
+    assert f"How sure is this? {sure}, as far as" in words
+
+
+def test_the_crowding_model_is_sure_only_of_what_it_compared(bears):
+    weight = 1 - growth.compare(bears).weights["independent"]
+    for model, words in [
+        (None, f"is {weight:.0%} sure that growth slows"),
+        ("ricker", "assumes that growth slows"),
+        ("independent", "assumes here that growth does not depend on numbers."),
+    ]:
+        text = answer(bears, model="growth", growth_model=model, threshold=10, horizon=10)
+        assert f"The crowding model {words}" in text
