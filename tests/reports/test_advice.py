@@ -137,7 +137,16 @@ def test_how_far():
     ],
 )
 def test_what_next(risks, is_target, words):
-    assert words in _advice.next_step(curve(*risks), STEADY, is_target=is_target)
+    own = curve(*risks)
+    assert words in _advice.next_step(own[-1], own, STEADY, is_target=is_target)
+
+
+def test_no_comfort_is_given_until_a_graver_closed_answer_is_ruled_out():
+    small = CountSeries(range(NOW - 11, NOW + 1), [21.5, 22.5, 20.5] * 4)
+    asked = {"model": "forecast", "threshold": 1, "horizon": 20}
+    unsaid, said = (reports.Report(small, closed=c, **asked).answer().html for c in (None, False))
+    assert "no cause for alarm" in said and "Find out whether animals can come" not in said
+    assert "no cause for alarm" not in unsaid and "Find out whether animals can come" in unsaid
 
 
 def test_the_share_lost_is_between_the_first_and_last_fifths():

@@ -267,7 +267,7 @@ class RiskAnalysis(Analysis):
             how_sure=_advice.how_sure(lead.risk, self.used),
             how_far="" if self.settings.is_yearly else _advice.how_far(lead.curve, self.used),
             would_change=self.would_change(size),
-            next_step=_advice.next_step(lead.curve, self.used, is_target=is_target),
+            next_step=_advice.next_step(lead.risk, lead.curve, self.used, is_target=is_target),
             cautions=cautions,
             said=[_wording.on_topic(cautions, topic) for topic in ("closed", "decline")],
             results=[

@@ -138,8 +138,7 @@ def likely_year(curve: RiskCurve, series: CountSeries) -> float | None:
     return float(series.times[-1] + ahead[0]) if len(ahead) else None
 
 
-def next_step(curve: RiskCurve, series: CountSeries, *, is_target: bool = False) -> str:
-    risk = curve[-1]
+def next_step(risk: Risk, curve: RiskCurve, series: CountSeries, *, is_target: bool = False) -> str:
     if recent_decline(series):
         advice = "Plan as if the fall will go on. Find its causes, and act on them now."
     elif is_target:
@@ -152,6 +151,11 @@ def next_step(curve: RiskCurve, series: CountSeries, *, is_target: bool = False)
         advice = (
             f"Whatever this chance, the latest counts show {_wording.fall(lost)} from the "
             "earliest. Find out why, act on any known threat, and keep counting."
+        )
+    elif _wording.on_topic(risk.cautions, "closed"):
+        advice = (
+            "Find out whether animals can come from elsewhere. If none can, plan on the higher "
+            "chance. Keep counting, and act on any known threat."
         )
     elif risk.upper < LOW:
         advice = "These counts give no cause for alarm. Keep counting, and watch for a sharp fall."
