@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
@@ -193,3 +194,17 @@ def test_the_command_scores_extinction_and_points_to_it(tmp_path, capsys):
     forecast, _ = json.loads(capsys.readouterr().out)
     assert (forecast["windows"], forecast["happened"]) == (9, pytest.approx(3 / 9))
     assert "chance of dying out in the next 4" in plain((tmp_path / "hindcast.html").read_text())
+
+
+@pytest.mark.parametrize(
+    ("flags", "notes"),
+    [
+        (["--event=extinction", "--rise=1", "--fewest=5"], ["extinctions does not use rise."]),
+        (["--rise=1", "--decline=0.5", "--baseline=2"], ["rises does not use decline."]),
+        (["--fewest=5", "--decline=0.5"], ["falls does not use fewest."]),
+    ],
+)
+def test_the_command_names_an_option_of_another_event(flags, notes, tmp_path, capsys):
+    file = [str(datasets.path("whooping_crane")), "--output", str(tmp_path), "--model=diffusion"]
+    assert main(["hindcast", *file, *flags, "--format=csv"]) == 0
+    assert re.findall("A test of (.*)", capsys.readouterr().err) == notes

@@ -6,7 +6,6 @@ returns whether every population worked.
 
 import argparse
 import json
-import re
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -33,13 +32,12 @@ from ._formats import FORMATS, Records, in_words, printable
 
 _READING = {option.name: option for option in reading.OPTIONS}
 _FORECAST = COMBINING[0]
+_FORECAST_HELP = {
+    "threshold": "a size to fall to (by default it asks about halving, or dying out)",
+    "horizon": "how far ahead to look (default 10)",
+}
 _FORECAST_OPTIONS = {
-    option.name: replace(
-        option,
-        help=re.sub(r" \(default (1|100)\)", "", option.help)
-        if option.name != "seed"
-        else option.help,
-    )
+    option.name: replace(option, help=_FORECAST_HELP.get(option.name, option.help))
     for option in (*MODELS[_FORECAST].OPTIONS, *COMMON)
     if option.name != "overview"
 }

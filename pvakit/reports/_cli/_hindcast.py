@@ -33,6 +33,13 @@ def _declines(name: str, value: Any) -> list[float]:
     return [_checks.fraction(name, item) for item in _checks.number_list(name, value)]
 
 
+_EVENTS_OF = {
+    "decline": ["fall"],
+    "rise": ["rise"],
+    "baseline": ["fall", "rise"],
+    "fewest": ["extinction"],
+    "final_zeros": ["extinction"],
+}
 _SCORING = (
     _options.one_of("event", hindcast.EVENTS, "score a fall (default), a rise or extinction"),
     _options.whole("fewest", "for extinction: the positive counts needed to begin (default 8)"),
@@ -116,7 +123,13 @@ def scored(
     if "decline" in given:
         options["declines"] = given["decline"]
     if "rise" in given:
-        options |= {"event": "rise", "rises": given["rise"]}
+        options = {"event": "rise", "rises": given["rise"]} | options
+    event = options.get("event", "fall")
+    notes += [
+        f"A test of {event}s does not use {name}."
+        for name, events in _EVENTS_OF.items()
+        if name in given and event not in events
+    ]
     result = hindcast.score(usable, models=models, executor=executor, **options)
     return replace(result, notes=(*failures, *notes, *result.notes)), not failures
 

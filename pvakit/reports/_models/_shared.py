@@ -36,13 +36,13 @@ COMMON = (
     Option("unit", "WORDS", "what was counted, such as 'breeding pairs'", _text),
 )
 HORIZON = _options.positive(
-    "horizon", "YEARS", "how far ahead to look (default 100; 10 in an overview)", overrides=("by",)
+    "horizon", "YEARS", "how far ahead to look (default 100)", overrides=("by",)
 )
 FALL = (
     _options.non_negative(
         "threshold",
         "N",
-        "the size that counts as extinct (default 1; an overview asks about halving)",
+        "the size that counts as extinct (default 1)",
         overrides=("decline", "target"),
     ),
     _options.fraction(

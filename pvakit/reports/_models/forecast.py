@@ -95,7 +95,7 @@ class Forecast(_risks.RiskAnalysis):
     OPTIONS = (
         *_risks.RiskAnalysis.OPTIONS,
         _shared.ZEROS,
-        _options.switch("overview", "one answer, and the usual chances, as pvakit forecast gives"),
+        _options.switch("overview", "ask what pvakit forecast asks, with its defaults"),
         *_criteria.BESIDE_A_RISK,
     )
     FIELDS = (
