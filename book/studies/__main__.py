@@ -14,6 +14,7 @@ SIMULATIONS = (
     "canonical_threshold",
     "salmon_coverage",
     "forecast_cost",
+    "closed_coverage",
     "reduction",
     "sparse_sums",
     "growth_models",

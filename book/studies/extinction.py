@@ -23,8 +23,8 @@ REPLICATES = 4000
 TUNING_REPLICATES = 500
 AVERAGED = 0.25  # the best share of the candidates, which differ by less than luck
 CLOSED_GRID = {
-    "demographic_variance": (1.4, 2.0, 2.8),
-    "decline_onset": (0.01, 0.02, 0.04),
+    "demographic_variance": (0.8, 1.2, 1.8),
+    "decline_onset": (0.007, 0.014, 0.028),
     "decline_rate": (0.2, 0.3, 0.45),
 }
 OPEN_GRID = {"site_loss": (0.005, 0.0065, 0.008, 0.01, 0.012, 0.015, 0.019, 0.024)}

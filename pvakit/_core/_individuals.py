@@ -29,11 +29,16 @@ def why_not_individuals(series: CountSeries) -> str:
     return ""
 
 
+def is_of_a_part(series: CountSeries) -> bool:
+    """Whether the unit is pairs, females, nests or the like, which stand for other animals too."""
+    return bool(_PART_OF_A_POPULATION.search(series.unit))
+
+
 def closed_cautions(series: CountSeries) -> list[str]:
-    if _PART_OF_A_POPULATION.search(series.unit):
+    if is_of_a_part(series):
         return [
-            f"The counts are of {series.unit}, and each was taken as one individual. Others may "
-            "outlive the last of them."
+            f"The counts are of {series.unit}, and each was taken as one individual that needs no "
+            "mate. Others may outlive the last of them."
         ]
     if not is_tally(series.counts) and series.counts.max() < _SMALL:
         return [

@@ -48,6 +48,9 @@ class Assumptions:
     decline_onset, decline_rate : float
         The yearly rate at which a decline sets in, in a closed population of 30, and its mean fall
         in log size each year. The first goes with one over the square root of the size.
+    two_sexes : bool
+        Whether births in a closed population need a female and a male. Give False for a species
+        that can breed alone. It is ignored if the counts are of pairs, females or the like.
 
     Examples
     --------
@@ -68,12 +71,15 @@ class Assumptions:
     jump_rate: float = 0.01
     upside: float = 0.55
     site_loss: float = 0.013
-    demographic_variance: float = 2.0
-    decline_onset: float = 0.016
-    decline_rate: float = 0.3
+    demographic_variance: float = 1.3
+    decline_onset: float = 0.0094
+    decline_rate: float = 0.28
+    two_sexes: bool = True
 
     def __post_init__(self) -> None:
-        for name in (item.name for item in fields(self) if item.name != "trends"):
+        if not isinstance(self.two_sexes, bool):
+            raise InputError(f"two_sexes must be True or False, but it is {self.two_sexes!r}.")
+        for name in (item.name for item in fields(self) if item.type is float):
             sign: _checks.Sign = "positive" if name in _POSITIVE else "non-negative"
             object.__setattr__(self, name, _checks.number(name, getattr(self, name), sign))
         trends = _checks.number_list("trends", self.trends, "non-negative")

@@ -20,7 +20,7 @@ _NEIGHBOURS = np.array([1, 2, 3, 4, 5, 6, 5, 4, 3, 2, 1]) / 6  # weights in a ru
 _NEIGHBOURS_WORTH = 2.0  # individuals, against a count's own, in a first guess at its mean
 _NOTABLE_SHARE = 0.05
 _LOW_VARIANCE = 0.5  # of the log size behind a zero, about half of the smallest count
-_DEMOGRAPHIC_SPREAD = 0.8  # the prior SD of the log of the demographic variance
+_DEMOGRAPHIC_SPREAD = 1.2  # the prior SD of the log of the demographic variance
 _DEVIATES = (-1.95, -0.65, 0.65, 1.95)  # the points that stand for that prior
 
 

@@ -6,6 +6,9 @@ and the smaller of the two is half of the demographic variance. With ``r = b - d
 ``exp(r) / (1 + b f)``, and each surviving line is geometric with mean ``1 + b f``. So a step of any
 length is one binomial and one negative binomial draw.
 
+With two sexes, b is cut by the chance that all who are left are of one sex. That is an Allee
+effect with no constant to fit: it stops all births at one animal, and is negligible at ten.
+
 Each draw inverts one normal deviate, so that two scenarios can share their random numbers.
 """
 
@@ -22,6 +25,7 @@ from ._priors import DECLINE_YEARS, onset_rates
 
 _NORMAL_ENOUGH = 8.0  # the mean beyond which a count's distribution is approximated
 _STEEPEST = 30.0  # change of log size in one step
+_SURELY_BOTH_SEXES = 30  # individuals
 
 
 @kernel
@@ -59,14 +63,21 @@ def _negative_binomial(lines: float, each: float, deviate: float) -> float:
 
 
 @kernel
-def births_and_deaths(sizes: Floats, growth: Floats, turnover: Floats, deviates: Floats) -> Floats:
+def births_and_deaths(
+    sizes: Floats, growth: Floats, turnover: Floats, two_sexes: bool, deviates: Floats
+) -> Floats:
     """The sizes after a step with this mean log growth, and these births plus deaths at r = 0."""
     out = np.zeros(len(sizes))
     for path in range(len(sizes)):
         if sizes[path] > 0:
             r = min(max(growth[path], -_STEEPEST), _STEEPEST)
+            births = turnover[path] / 2 + max(r, 0.0)
+            if two_sexes and sizes[path] < _SURELY_BOTH_SEXES:
+                unmated = births * 0.5 ** (sizes[path] - 1)
+                births -= unmated
+                r -= unmated
             factor = math.exp(r)
-            each = (turnover[path] / 2 + max(r, 0.0)) * ((factor - 1) / r if abs(r) > 1e-6 else 1.0)
+            each = births * ((factor - 1) / r if abs(r) > 1e-6 else 1.0)
             lines = _binomial(sizes[path], min(factor / (1 + each), 1.0), deviates[0, path])
             if lines > 0:
                 out[path] = min(lines + _negative_binomial(lines, each, deviates[1, path]), LARGEST)
@@ -101,7 +112,9 @@ def closed_futures(
         repair = excess * (persistence**gap - 1)
         growth = logs[:, step + 1] - logs[:, step] + repair - declines * gap
         deviates = random.standard_normal((2, paths))
-        out[step + 1] = births_and_deaths(sizes, growth, variances * gap, deviates)
+        out[step + 1] = births_and_deaths(
+            sizes, growth, variances * gap, assumptions.two_sexes, deviates
+        )
         excess += repair + np.log(out[step + 1].clip(1) / sizes.clip(1)) - growth
         if action:
             before = out[step + 1].clip(1)

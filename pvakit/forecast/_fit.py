@@ -12,7 +12,7 @@ from scipy import special
 
 from .._core import _checks
 from .._core._checks import Floats, Seed
-from .._core._individuals import closed_cautions, why_not_individuals
+from .._core._individuals import closed_cautions, is_of_a_part, why_not_individuals
 from .._core._outlook import Outlook
 from .._core._patterns import pattern_cautions, recent_decline
 from .._core._questions import Question
@@ -402,6 +402,8 @@ def fit(
         )
     assumptions = assumptions or Assumptions()
     if closed:
+        if is_of_a_part(series):
+            assumptions = replace(assumptions, two_sexes=False)
         found = [closed_posterior(series, year, assumptions)]
     else:
         found = posteriors(series, year, assumptions._prior())

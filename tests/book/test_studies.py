@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from studies import (
     canonical_coverage,
+    closed_coverage,
     diffusion_coverage,
     extinction,
     forecast_cost,
@@ -18,7 +19,7 @@ from studies import (
     salmon_coverage,
     sparse_sums,
 )
-from support import outside_data
+from support import assert_mean, outside_data
 
 from pvakit import datasets, forecast, hindcast
 
@@ -96,6 +97,23 @@ def test_forecast_cost():
     assert datasets.study("forecast_cost")["drift_coverage"].min() >= 0.85
 
 
+@pytest.mark.slow
+def test_closed_coverage():
+    rerun = closed_coverage.cell("annual", -0.12, 0.1)
+    assert_stored("closed_coverage", rerun, ["life", "drift", "sd"])
+
+
+@pytest.mark.parametrize("life", closed_coverage.LIVES)
+def test_the_two_sex_truth_grows_at_its_rate_and_needs_both_sexes(life):
+    starts = np.repeat([[50, 50], [50, 0]], 4000, axis=1)
+    later = closed_coverage.years_of(starts, 3, life, -0.1, 0.05, np.random.default_rng(1))[-1]
+    expected = 50 * np.exp(3 * (-0.1 + 0.05**2 / 2))
+    assert_mean(later[1, :4000], expected)
+    assert later[0, 4000:].mean() == pytest.approx(
+        expected * closed_coverage.LIVES[life] ** 3, abs=4 * later[0, 4000:].std() / 4000**0.5
+    )
+
+
 def test_the_forecasts_constants_are_those_fitted_to_all_sources():
     assert hindcasts.constants()[-1] == ({""}, forecast.Assumptions())
 
@@ -140,7 +158,8 @@ def test_the_constants_for_dying_out_are_those_fitted_to_all_collections():
 
 def test_the_held_out_chances_of_dying_out_meet_their_targets():
     scores = extinction_scores()
-    assert (scores["brier"][["protists", "leks", "caribou"]] <= [0.050, 0.140, 0.07]).all()
+    targets = pd.Series({"beetles": 0.104, "protists": 0.050, "caribou": 0.07, "leks": 0.140})
+    assert (scores["brier"] <= targets).all()
     assert (scores["said"] / scores["happened"]).drop("caribou").between(1 / 1.5, 1.5).all()
     assert scores["said"]["caribou"] < 0.22
     ranges = datasets.study("extinction_reliability").query(
@@ -150,11 +169,6 @@ def test_the_held_out_chances_of_dying_out_meet_their_targets():
     assert (ranges["said"] / ranges["happened"]).between(0.5, 2).all()
     herd, *wild = datasets.study("extinction_checks")["closed"]
     assert herd >= 0.25 and len(wild) == 18 and np.median(wild) >= 0.3
-
-
-@pytest.mark.xfail(strict=True, reason="the held-out score is 0.1047")
-def test_the_beetles_meet_their_target():
-    assert extinction_scores()["brier"]["beetles"] <= 0.104
 
 
 def test_the_caribou_score_reruns_exactly():

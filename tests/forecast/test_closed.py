@@ -13,7 +13,7 @@ from pvakit.forecast import _demography, _fit, _priors
 
 CROWS = datasets.load("hawaiian_crow").between(end=1998)
 PATHS = 100_000
-CALM = forecast.Assumptions(decline_onset=0)
+CALM = forecast.Assumptions(decline_onset=0, two_sexes=False)
 
 
 def yearly(counts, **more):
@@ -44,11 +44,37 @@ def test_with_no_environmental_noise_it_is_a_branching_process(start, r, varianc
     assert not sizes[sizes[:, 1] == 0, 1:].any()
 
 
+def transitions(r, variance, mated=1.0, largest=250):
+    n = np.arange(float(largest))
+    b, d = mated * (variance / 2 + max(r, 0)) * n, (variance / 2 + max(-r, 0)) * n
+    return linalg.expm(np.diag(b[:-1], 1) + np.diag(d[1:], -1) - np.diag(b + d))
+
+
+@pytest.mark.parametrize(("start", "r", "variance"), [(1, 0.2, 0.4), (3, 0.1, 1), (8, -0.1, 0.5)])
+def test_two_sexes_cut_births_by_the_chance_that_all_are_of_one(start, r, variance):
+    mated = [1 - stats.binom.pmf([0, n], n, 0.5).sum() for n in range(1, 25)]
+    year = transitions(r, variance, largest=80)
+    for n, share in enumerate(mated, 1):
+        year[n] = transitions(r, variance, share, largest=80)[n]
+    sizes = futures(start, r, variance, range(7), assumptions=replace(CALM, two_sexes=True))
+    assert_share(sizes[:, -1] == 0, np.linalg.matrix_power(year, 6)[start, 0])
+    assert not (np.diff(sizes)[sizes[:, :-1] == 1] > 0).any()
+
+
+def test_pairs_and_females_need_no_mate_among_the_counts():
+    def dies_out(series, **constants):
+        fit = forecast.fit(series, closed=True, assumptions=forecast.Assumptions(**constants))
+        return fit.chance(threshold=0, horizon=10, seed=1).value
+
+    few = yearly([3, 4, 2, 3, 3, 2])
+    alone = dies_out(few, two_sexes=False)
+    assert dies_out(few) > alone + 0.05
+    assert dies_out(replace(few, unit="pairs")) == dies_out(replace(few, unit="females")) == alone
+
+
 @pytest.mark.parametrize(("start", "r", "variance"), [(4, 0.2, 1), (60, -0.4, 0.6), (25, 0.1, 3)])
 def test_one_step_has_the_distribution_of_the_markov_chain(start, r, variance):
-    n = np.arange(250.0)
-    b, d = (variance / 2 + max(r, 0)) * n, (variance / 2 + max(-r, 0)) * n
-    exact = linalg.expm(np.diag(b[:-1], 1) + np.diag(d[1:], -1) - np.diag(b + d))[start]
+    exact = transitions(r, variance)[start]
     drawn = np.bincount(futures(start, r, variance, [0, 1])[:, 1].astype(int), minlength=250)
     assert np.abs(drawn.cumsum() / PATHS - exact.cumsum()).max() < share_margin(0.5, PATHS) + 0.003
 
@@ -183,6 +209,7 @@ def test_doubtful_counts_get_a_caution(series, words):
         (lambda: forecast.fit(replace(CROWS, unit="index"), closed=True), "unit of these counts"),
         (lambda: forecast.fit([CROWS, CROWS], combine="indices", closed=True), "are indices"),
         (lambda: forecast.fit(CROWS, closed="yes"), "True or False"),
+        (lambda: forecast.Assumptions(two_sexes="no"), "two_sexes must be True or False"),
         (lambda: forecast.fit(CROWS).chance(threshold=0, horizon=5), "closed=True"),
         (lambda: diffusion.fit(CROWS).risk(threshold=0, horizon=5), "--model forecast --closed"),
         (

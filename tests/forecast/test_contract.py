@@ -26,7 +26,12 @@ ASSUMED = {
     **dict.fromkeys(["jump_rate", "upside", "site_loss"], 0.2),
     "trends": (0, 0, 0, 1),
 }
-ASSUMED_IF_CLOSED = {"demographic_variance": 0.5, "decline_onset": 0.2, "decline_rate": 0.1}
+ASSUMED_IF_CLOSED = {
+    "demographic_variance": 0.5,
+    "decline_onset": 0.2,
+    "decline_rate": 0.1,
+    "two_sexes": False,
+}
 
 
 @cache
