@@ -61,10 +61,9 @@ def recent_decline(series: CountSeries) -> Decline | None:
         df = len(offsets) - 2
         error = math.sqrt(residuals @ residuals / df / (offsets @ offsets)) + 1e-12
         p_value = float(special.stdtr(df, -rate / error))
-        is_unbroken = (np.diff(logs[first:]) < 0).all() and logs[-1] < logs[
-            : first + 1
-        ].min() - math.log(2)
-        if p_value < _SIGNIFICANCE or is_unbroken:
+        is_unbroken = (np.diff(logs[first:]) < 0).all()
+        is_new_low = logs[-1] < logs[: first + 1].min() - math.log(2)
+        if p_value < _SIGNIFICANCE or (is_unbroken and is_new_low):
             found.append(
                 Decline(float(times[first]), rate, float(times[-1]), float(series.counts[-1]))
             )

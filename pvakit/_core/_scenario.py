@@ -128,6 +128,15 @@ def acts_in(scenario: Scenario, times: Floats | float) -> np.ndarray:
     return (first <= years) & (years <= (math.inf if scenario.end is None else scenario.end))
 
 
+def check_period(scenario: Scenario, last_time: float) -> None:
+    last = math.floor(last_time)
+    if any(year is not None and year < last for year in (scenario.start, scenario.end)):
+        raise InputError(
+            f"A scenario starts or ends before the last count, in {last}, and the counts show what "
+            f"it did by then. Give years from {last + 1} on."
+        )
+
+
 def checked(
     scenario: object, series: CountSeries | None = None, *, abundance: bool = False
 ) -> Scenario:
@@ -137,12 +146,7 @@ def checked(
     scenario = scenario or Scenario()
     if series is None:
         return scenario
-    last = math.floor(series.times[-1])
-    if min(year for year in (scenario.start, scenario.end, last) if year is not None) < last:
-        raise InputError(
-            f"A scenario starts or ends before the last count, in {last}, and the counts show what "
-            f"it did by then. Give years from {last + 1} on."
-        )
+    check_period(scenario, series.times[-1])
     if (
         (scenario.harvest or scenario.release)
         and not abundance

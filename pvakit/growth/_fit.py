@@ -33,11 +33,8 @@ def _named(model: str, parameters: Floats) -> dict[str, Floats]:
     with np.errstate(over="ignore"):
         capacity = np.exp(log_capacities(parameters))
     if model == "gompertz":
-        return {
-            "intercept": height - slope * parameters[:, CENTRE],
-            "slope": slope,
-            "capacity": capacity,
-        }
+        intercept = height - slope * parameters[:, CENTRE]
+        return {"intercept": intercept, "slope": slope, "capacity": capacity}
     return {"growth_rate": height - slope / parameters[:, THETA], "capacity": capacity}
 
 
@@ -80,9 +77,8 @@ class Fit(GrowthOutlook):
         found = self._regression
         draws = found.draws(_DRAWS_FOR_LIMITS, _checks.generator(0))
         tails = tail_shares(self.level)
-        best = _named(self.model, found.coefficients[None]) | {
-            "variance": np.array([found.variance])
-        }
+        best = _named(self.model, found.coefficients[None])
+        best["variance"] = np.array([found.variance])
         estimates = {}
         for name, values in (_named(self.model, draws) | {"variance": draws[:, SD] ** 2}).items():
             if name == "variance" and len(found.shapes) > 1:
@@ -98,9 +94,8 @@ class Fit(GrowthOutlook):
 
     def growth(self, sizes: ArrayLike) -> Floats:
         """Return the fitted mean change in log size, from each of these sizes."""
-        return mean_growth(
-            self._regression.coefficients, _checks.numbers("sizes", sizes, "positive")
-        )
+        sizes = _checks.numbers("sizes", sizes, "positive")
+        return mean_growth(self._regression.coefficients, sizes)
 
     def _parameter_draws(self, count: int, random: np.random.Generator) -> Floats:
         return self._regression.for_futures(count, random)
@@ -163,12 +158,8 @@ def prepared(
     as_counted = observed_counts(series, 5, "a growth model")
     used, cautions = without_zeros(as_counted, zeros)
     used = observed_counts(used, 5, "a growth model")
-    return (
-        as_counted,
-        used,
-        steps_of(used),
-        (*cautions, *record_cautions(used), *pattern_cautions(used)),
-    )
+    cautions += record_cautions(used) + pattern_cautions(used)
+    return as_counted, used, steps_of(used), cautions
 
 
 def fitted(

@@ -112,7 +112,7 @@ class Model:
         _checks.array_size(_checks.whole("replicates", replicates), len(ahead))
         random = _checks.generator(seed)
         parameters = self._parameter_draws(int(replicates), random)
-        return run(parameters, start, checked(scenario), ahead, 0, 1, 1, random).sizes
+        return run(parameters, start, checked(scenario), ahead, 0, random).sizes
 
     def risk(
         self,
@@ -134,9 +134,8 @@ class Model:
         ahead = np.array([_checks.number("horizon", horizon, "positive")])
         parts = _checks.whole("steps_per_year", steps_per_year)
         random = _checks.generator(seed)
-        parameters = self._parameter_draws(
-            _checks.whole("replicates", replicates, minimum=10), random
-        )
+        replicates = _checks.whole("replicates", replicates, minimum=10)
+        parameters = self._parameter_draws(replicates, random)
         line = line_below(start, threshold, decline)
-        futures = run(parameters, start, checked(scenario), ahead, line, 1, parts, random)
+        futures = run(parameters, start, checked(scenario), ahead, line, random, parts=parts)
         return monte_carlo_risk(futures.passages <= ahead * (1 + 1e-9), self.cautions)

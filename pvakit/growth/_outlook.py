@@ -1,6 +1,5 @@
 """The futures of a fit, or of several fits averaged."""
 
-import math
 from abc import abstractmethod
 
 import numpy as np
@@ -64,22 +63,10 @@ class GrowthOutlook(Outlook):
         check_not_reached(self.as_counted, threshold, abundance)
         line = line_below(self.current, threshold, decline, abundance)
         random = _checks.generator(seed)
-        parameters = np.repeat(
-            self._parameter_draws(DRAWS, random), futures_per_draw(replicates), axis=0
-        )
-        ahead = points.max(keepdims=True)
+        parameters = self._parameter_draws(DRAWS, random).repeat(futures_per_draw(replicates), 0)
+        asked = checked(scenario), points.max(keepdims=True), line, random
         last = self.series.times[-1]
-        futures = run(
-            parameters,
-            self.current,
-            checked(scenario),
-            ahead,
-            line,
-            self.step,
-            1,
-            random,
-            last_time=last,
-        )
+        futures = run(parameters, self.current, *asked, step=self.step, last_time=last)
         by_draw = futures.passages.reshape(DRAWS, -1)
         cautions = self.cautions
         if points.max() < self.step:
@@ -89,16 +76,9 @@ class GrowthOutlook(Outlook):
     def _futures(self, request: Request) -> Floats:
         parameters = self._parameter_draws(request.draws or request.replicates, request.random)
         parameters = np.repeat(parameters, request.replicates // len(parameters), axis=0)
-        given = (
-            parameters,
-            self.current,
-            request.scenario or Scenario(),
-            request.ahead,
-            0,
-            self.step,
-            1,
-        )
-        return run(*given, request.random, math.inf, self.series.times[-1], request.animal).sizes
+        asked = request.scenario or Scenario(), request.ahead, 0, request.random
+        units = {"step": self.step, "last_time": self.series.times[-1], "animal": request.animal}
+        return run(parameters, self.current, *asked, **units).sizes
 
     def _under_scenario(self, request: Request) -> Floats:
         is_compensated = request.scenario and request.scenario.compensation

@@ -120,9 +120,7 @@ class Regression:
                 "counts, and not values filled in from a model."
             )
         sd = np.sqrt([self.variance])
-        self.coefficients = _parameter_draws(steps, best, np.zeros(1, dtype=int), sd, np.zeros(2))[
-            0
-        ]
+        (self.coefficients,) = _parameter_draws(steps, best, np.zeros(1, int), sd, np.zeros(2))
 
     def _best_shape(self) -> Floats:
         place = int(self.lines.squares.argmin())
@@ -148,10 +146,8 @@ class Regression:
         limit = self.variance * self.q * (1 + critical / (self.q - 3))
         best = self.coefficients[THETA if self.model == "theta-logistic" else ALLEE]
         inside = [*self.shapes[self.lines.squares <= limit].tolist(), float(best)]
-        below, above = (
-            self.shapes[self.shapes < min(inside)],
-            self.shapes[self.shapes > max(inside)],
-        )
+        below = self.shapes[self.shapes < min(inside)]
+        above = self.shapes[self.shapes > max(inside)]
 
         def excess(shape: float) -> float:
             return _lines(self.steps, self.model, np.array([shape])).squares[0] - limit
@@ -167,9 +163,8 @@ class Regression:
         weights = (self.lines.squares / self.lines.squares.min()) ** (-df / 2)
         rows = random.choice(len(weights), count, p=weights / weights.sum())
         sds = np.sqrt(self.lines.squares[rows] / random.chisquare(df, count))
-        return _parameter_draws(
-            self.steps, self.lines, rows, sds, random.standard_normal((2, count))
-        )
+        normals = random.standard_normal((2, count))
+        return _parameter_draws(self.steps, self.lines, rows, sds, normals)
 
     def for_futures(self, count: int, random: np.random.Generator) -> Floats:
         """The same, but a draw in which crowding would speed growth is taken as independent."""

@@ -17,7 +17,7 @@ from .._compute import _lanewise, _random
 from .._compute._kernels import kernel
 from .._core import _checks
 from .._core._checks import Floats
-from .._core._scenario import Scenario, acts_in
+from .._core._scenario import Scenario, acts_in, check_period
 from ..errors import InputError
 
 HEIGHT, SLOPE, THETA, CENTRE, ALLEE, SD = range(6)  # the columns of an array of parameters
@@ -31,10 +31,8 @@ def crowding(log_ratios: Floats, theta: Floats | float) -> Floats:
 
 
 def mean_growth(coefficients: Floats, sizes: Floats) -> Floats:
-    crowded = crowding(np.log(sizes) - coefficients[CENTRE], coefficients[THETA])
-    return (
-        coefficients[HEIGHT] + coefficients[SLOPE] * crowded - np.log1p(coefficients[ALLEE] / sizes)
-    )
+    height, slope, theta, centre, allee = coefficients[:SD]
+    return height + slope * crowding(np.log(sizes) - centre, theta) - np.log1p(allee / sizes)
 
 
 def log_capacities(parameters: Floats) -> Floats:
@@ -94,13 +92,8 @@ def _expect(
     parameters: Floats, changes: Changes, sizes: Floats, logs: Floats, growth: Floats
 ) -> None:
     """Fill in each lane's log size and mean log growth. Here each future is a column."""
-    height, slope, theta, centre = (
-        parameters[HEIGHT],
-        parameters[SLOPE],
-        parameters[THETA],
-        parameters[CENTRE],
-    )
-    allee = parameters[ALLEE]
+    height, slope = parameters[HEIGHT], parameters[SLOPE]
+    theta, centre, allee = parameters[THETA], parameters[CENTRE], parameters[ALLEE]
     for lane in range(len(sizes)):
         logs[lane] = _lanewise.log(max(sizes[lane], _TINY))
     for lane in range(len(sizes)):
@@ -184,9 +177,10 @@ def run(
     scenario: Scenario,
     ahead: Floats,
     threshold: float,
-    step: float,
-    parts: int,
     random: np.random.Generator,
+    *,
+    step: float = 1.0,
+    parts: int = 1,
     ceilings: Floats | float = math.inf,
     last_time: float = 0.0,
     animal: float = 1.0,
@@ -196,6 +190,7 @@ def run(
         raise InputError(
             "This needs compensation=True. To do without, use chance or pvakit.what_if."
         )
+    check_period(scenario, last_time)
     count = len(parameters)
     kept_steps = np.floor(ahead / step * parts + 0.5)
     _checks.whole("The number of steps ahead", kept_steps[-1], minimum=0, maximum=10**6)

@@ -37,19 +37,9 @@ class Trial(NamedTuple):
         line: float,
         ceilings: Floats | float = np.inf,
     ) -> Futures:
-        ahead = np.array([self.horizon])
-        shared = _checks.generator(self.seed)
+        asked = starts, scenario, np.array([self.horizon]), line, _checks.generator(self.seed)
         futures = run(
-            self.parameters,
-            starts,
-            scenario,
-            ahead,
-            line,
-            self.step,
-            1,
-            shared,
-            ceilings,
-            self.last_time,
+            self.parameters, *asked, step=self.step, ceilings=ceilings, last_time=self.last_time
         )
         in_time = futures.passages <= self.horizon * (1 + 1e-9)
         return futures._replace(passages=np.where(in_time, futures.passages, np.inf))
@@ -66,9 +56,7 @@ def trial(model: object, start: float | None, horizon: float, replicates: int, s
     if not isinstance(model, GrowthOutlook | Model):
         raise InputError("Give a result of growth.fit or growth.compare, or a growth.Model.")
     random = _checks.generator(seed)
-    parameters = np.repeat(
-        model._parameter_draws(DRAWS, random), futures_per_draw(replicates), axis=0
-    )
+    parameters = model._parameter_draws(DRAWS, random).repeat(futures_per_draw(replicates), 0)
     horizon = _checks.number("horizon", horizon, "positive")
     start = None if start is None else _checks.number("start", start, "positive")
     shared = int(random.integers(2**63))

@@ -63,9 +63,8 @@ def standard_errors(
         )
         if is_limit and not words & (_headings.STANDARD_ERRORS | {"cv"}):
             raise InputError(f"The column {title!r} holds a limit, and not an error. {_USE_LIMITS}")
-    in_percent = np.array([without_percent_sign(cell) != cell for cell in cells.distinct])[
-        cells.codes
-    ]
+    has_sign = [without_percent_sign(cell) != cell for cell in cells.distinct]
+    in_percent = np.array(has_sign)[cells.codes]
     in_percent |= np.repeat(list(map(_headings.is_in_percent, titles)), len(table.body))
     if in_percent.any():
         table.grid.notes.append(f"The errors in {labels} were read as percentages of the counts.")

@@ -265,3 +265,17 @@ def test_none_come_back_from_zero_however_fast_the_few_would_grow():
     model = Model("gompertz", growth_rate=1, capacity=50, variance=0)
     wiped_out = Scenario(catastrophe_frequency=1, catastrophe_severity=1, end=1)
     assert model.simulate(start=50, years=3, scenario=wiped_out).tolist() == [[50, 0, 0, 0]]
+
+
+@pytest.mark.parametrize("period", [{"start": 5}, {"end": 1990}])
+def test_a_scenario_from_before_the_last_count_is_refused_by_every_question(period):
+    fit = growth.fit(datasets.load("mandarte_song_sparrow"))
+    plan = growth.Scenario(harvest=1, **period)
+    asked = {"threshold": 2, "horizon": 10, "replicates": 400}
+    for call in [
+        lambda: fit.risk(scenario=plan, **asked),
+        lambda: growth.what_if(fit, {"take": plan}, **asked),
+        lambda: growth.minimum_viable(fit, scenario=plan, **asked),
+    ]:
+        with pytest.raises(InputError, match="Give years from 1999 on"):
+            call()

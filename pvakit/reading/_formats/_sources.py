@@ -58,16 +58,11 @@ def load(source: Any, options: Options) -> Grid:
     raw = content.encode() if isinstance(content, str) else content
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("This is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    is_compressed = raw.startswith((b"\x1f\x8b", b"BZh9", b"\xfd7zXZ"))
-    if raw.startswith((b"RDX2", b"RDX3")) or Path(file).suffix.casefold() in (
-        ".rda",
-        ".rdata",
-        ".rds",
-    ):
+    if raw.startswith((b"RDX2", b"RDX3")) or file.casefold().endswith((".rda", ".rdata", ".rds")):
         raise InputError(
             "This is an R data file. In R, save the table with write.csv, and give that."
         )
-    if is_compressed:
+    if raw.startswith((b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")):
         raise InputError(
             "This file is compressed, as R's data files are. Unpack it or, in R, save the table "
             "with write.csv."

@@ -37,6 +37,7 @@ _FORECAST = "the forecast"
 _MOST_STEPS = 1200  # that the picture shows
 _LOWEST_KEY = -1e308  # for sorting a risk of exactly zero
 _ABOVE_CERTAINTY = 1.0  # the keys are logarithms of risks
+_PRINTED = ("threshold", "decline", "target", "likely_year", "horizon", "drift", "variance")
 _LIMIT_TITLES = {"risk": "risk", "risk_lower": "lower limit", "risk_upper": "upper limit"}
 
 
@@ -320,19 +321,10 @@ class RiskAnalysis(Analysis):
                 two_digits(own.get(key, own["risk"])) for key in ("uncompensated_risk", "risk")
             )
             cells[f"under {name}"] = " or ".join(both)
-        for name in (
-            "threshold",
-            "decline",
-            "target",
-            "likely_year",
-            "horizon",
-            "drift",
-            "variance",
-        ):
-            if record.get(name) is not None:
-                cells[name.replace("_", " ")] = _wording.number(record[name]).replace(
-                    ",", "" if "year" in name else ","
-                )
+        for name in _PRINTED:
+            if (value := record.get(name)) is not None:
+                text = f"{value:g}" if name == "likely_year" else _wording.number(value)
+                cells[name.replace("_", " ")] = text
         return cells | _criteria.printed_cells(record)
 
     @classmethod
