@@ -32,7 +32,8 @@ def reduction(result: Reduction, *, ax: Axes | None = None) -> Axes:
     if result.pattern == "linear":
         ax.set_ylim(0, max(highest, 1.1 * sizes.value.max()))
     else:
-        ax.set_ylim(min(lowest, sizes.value.min() / 1.5), max(highest, 1.5 * sizes.value.max()))
+        top = np.fmin(1.1 * sizes.upper.max(), 5 * sizes.value.max())  # a band may be vast
+        ax.set_ylim(min(lowest, sizes.value.min() / 1.5), max(highest, top))
         log_size_axis(ax)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
     return ax
