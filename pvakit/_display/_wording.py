@@ -129,7 +129,7 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 
 def period(times: Any) -> str:
     """From the first of some ordered times to the last."""
-    return f"{exact(times[0])} to {exact(times[-1])}" if len(times) else "no time"
+    return " to ".join(exact(round(times[end], 3)) for end in (0, -1)) if len(times) else "no time"
 
 
 def with_unit(size: str, unit: str) -> str:

@@ -199,7 +199,7 @@ def score(
     needs = (
         f"{years} years to fit and {test.horizon} more to forecast, with counts in "
         f"{FITTED_SHARE:.0%} of the first and {FORECAST_SHARE:.0%} of the second. Ask for fewer "
-        "years"
+        "years (--years)"
     )
     if _checks.choice("event", event, EVENTS) == "extinction":
         cut = partial(extinction_windows, fewest=fewest, final_zeros=final_zeros)
@@ -209,7 +209,7 @@ def score(
         )
     found = [(name, w) for name, series in named.items() for w in cut(series, years, test.horizon)]
     if not found:
-        raise InputError(f"No series has {needs} or a shorter horizon.")
+        raise InputError(f"No series has {needs} or a shorter horizon (--horizon).")
     random = _checks.generator(seed)
     seeds = random.integers(2**63, size=len(found) + 1).tolist()
     jobs = [(name, window, own) for (name, window), own in zip(found, seeds[1:], strict=True)]

@@ -194,7 +194,7 @@ def write_reports(
         report = None if record["error"] else _folder_name(job.name)
         record |= {"population": job.name, "report": report}
         records[job.name] = record | {
-            key: results.get(key) for key in ("forecast_risk", "question", "answer")
+            key: results.get(key) for key in ("forecast_risk", "question", "answer", "next_step")
         }
 
     for job in jobs:

@@ -115,6 +115,7 @@ class Report:
             "date": self._date.isoformat(),
             "question": self._page.question,
             "answer": self._page.answer,
+            "next_step": self._page.next_step,
             "parameters": self._settings.given(),
             "input": stored_series(self._series),
             "versions": versions | {name: version(name) for name in ("numpy", "scipy", "numba")},

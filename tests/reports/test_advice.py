@@ -70,13 +70,37 @@ def test_spans_periods_and_sides():
 def test_when_a_fall_would_reach_the_line():
     start = "The counts have been falling by 20% a year since 201"
     last = FALLING.counts[-1]
-    for size, end in [(50, "50"), (0, "the last animal")]:
+    for size, end in [(50, "50"), (0, "the last one")]:
         year = math.ceil(2019.5 + math.log(last / (size or 1)) / -math.log(0.8))
         words = _advice.if_the_fall_goes_on(FALLING, size)
         assert words.startswith(start) and words.endswith(f"down to {end} by about {year}.")
     assert "If that" not in _advice.if_the_fall_goes_on(FALLING, 2 * last)
     assert "If that" not in _advice.if_the_fall_goes_on(FALLING, 50, is_target=True)
     assert _advice.if_the_fall_goes_on(STEADY, 50) == ""
+    assert "If that" not in _advice.if_the_fall_goes_on(CountSeries(range(5), [16, 8, 4, 2, 1]), 0)
+
+
+def test_a_fall_in_one_step_is_not_called_a_trend():
+    crash = CountSeries(range(2010, 2025), [400, 410] * 5 + [405, 418, 409, 400, 100])
+    assert _advice.if_the_fall_goes_on(crash, 10) == (
+        "The last count shows a fall of 75% since 2023. If that goes on, they are down to 10 by "
+        "about 2026."
+    )
+    sure = [_advice.how_sure(risk(0.3, 0.2, 0.6), series) for series in (crash, FALLING)]
+    assert sure[0].endswith("Much rests on the last count.") and "not in doubt" in sure[1]
+
+
+def test_advice_against_the_plans_that_do_clear_harm():
+    changes = {
+        name: Estimate(change, -1, 1) for name, change in [("a", 0.06), ("b", 0.04), ("c", -0.06)]
+    }
+    plans = SimpleNamespace(changes={}, without_compensation=SimpleNamespace(changes=changes))
+    assert _advice.against_plans(plans, is_target=False) == (
+        "The outlook is clearly worse with “a”. As things are now: "
+    )
+    assert "with “c”. Ask about a fall too" in _advice.against_plans(plans, is_target=True)
+    plans.without_compensation = None
+    assert _advice.against_plans(plans, is_target=False) == ""
 
 
 def test_each_plan_in_words():
@@ -305,11 +329,11 @@ def test_lists_and_plans_in_a_csv():
 
 
 def test_the_forecast_in_words_gives_a_caution_once():
-    own = record("forecast", question="Q?", answer="A. Said.", cautions=["Said.", "Other."])
-    lines = in_words([own | {"halving_in_10": 0.25}]).splitlines()
+    own = record("forecast", question="Q?", answer="A. Said.", cautions=["Said.", "Few.", "Other."])
+    lines = in_words([own | {"halving_in_10": 0.25, "next_step": "Few. Act."}]).splitlines()
     assert [" ".join(line.split()) for line in lines if line] == [
         *("voles: Q?", "A. Said.", "the chance that it", "halves in 10 years 25%"),
-        "Caution: Other.",
+        *("Few. Act.", "Caution: Other."),
     ]
 
 

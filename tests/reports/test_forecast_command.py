@@ -196,3 +196,71 @@ def test_a_steep_fall_is_a_caution_in_a_row_and_a_sentence_on_a_page():
 
 def test_a_rounding_error_cannot_part_the_headline_from_its_table():
     assert two_digits(0.0185 - 1e-16) == two_digits(0.0185 + 1e-16)
+
+
+def overview(counts, **settings):
+    series = CountSeries(range(2025 - len(counts), 2025), counts)
+    return series, reports.Report(series, model="forecast", overview=True, **settings).results()
+
+
+def test_the_answer_gives_twenty_years_too_if_that_is_much_graver():
+    slow = 1000 * 0.95 ** np.arange(20) * np.tile([1, 1.02], 10)
+    series, results = overview(slow, closed=False)
+    later = forecast.fit(series, seed=1).chance(decline=0.5, horizon=20).value
+    assert f"rising to {two_digits(later)} within 20 years" in results["answer"]
+    for asked in ({"horizon": 10}, {"decline": 0.5}):
+        assert "rising to" not in overview(slow, closed=False, **asked)[1]["answer"]
+    assert "rising to" not in overview([900, 950, 920, 910] * 5, closed=False)[1]["answer"]
+
+
+@pytest.mark.parametrize("counts", [[24, 22, 19, 15, 12, 9, 7, 5, 4, 3], [7, 6, 7, 8, 7, 7, 6, 7]])
+def test_dying_out_is_mentioned_if_closed_was_not_said(counts):
+    series, results = overview(counts)
+    chance = forecast.fit(series, closed=True, seed=1).chance(threshold=0, horizon=20).value
+    assert f"its chance of dying out within 20 years is {two_digits(chance)}." in results["answer"]
+    assert results["answer"].count("--no-closed") == 1
+    assert "dying out" not in overview(counts, closed=False)[1]["answer"]
+    assert "dying out" not in overview([1000 + count for count in counts])[1]["answer"]
+
+
+def test_a_closed_population_that_is_gone_gets_its_page():
+    _, results = overview([9, 7, 6, 4, 2, 1, 0], closed=True)
+    assert results["threshold_reached"] and results["dying_out_in_10"] > 0.99
+
+
+def test_criterion_e_is_about_dying_out_and_counts_towards_the_category():
+    counts = [14, 13, 12, 10, 9, 9, 7, 6, 5, 4, 4, 3]
+    series, results = overview(counts, closed=True, generation_time=5, decline=0.1)
+    fit = forecast.fit(series, closed=True, seed=1)
+    own = iucn.criterion_e(fit, generation_time=5, threshold=0, seed=1)
+    assert results["criterion_e"] == own.category == results["red_list"] == "CR"
+    assert "E" in results["red_list_criteria"].split()
+    assert not any("decline of" in caution for caution in results["cautions"])
+    _, results = overview(counts, closed=False, generation_time=5)
+    assert results["criterion_e"] is None and results["red_list"] is not None
+
+
+def test_a_harmful_plan_gets_no_word_of_comfort_meant_for_no_plan(run, tmp_path):
+    out = run(datasets.path("whooping_crane"), "--scenarios={hunt: {harvest_rate: 0.2}}")
+    for text in (" ".join(out.split()), plain(first_page(tmp_path))):
+        assert "The outlook is clearly worse with “hunt”. As things are now: The last count" in text
+    assert "as things are now, the chance that it" in out
+    assert "How sure is this? As things are now:" in plain(first_page(tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("asked", "words", "proper"),
+    [
+        ({"horizon": 2040}, "use --by", {"horizon": 30}),
+        (
+            {"scenarios": {"a": {"harvest": 0.15}}},
+            "give harvest_rate",
+            {"scenarios": {"a": {"harvest": 1}}},
+        ),
+    ],
+)
+def test_a_likely_slip_gets_a_caution(asked, words, proper):
+    for options, is_slip in [(asked, True), (proper, False)]:
+        options = {"model": "forecast", "decline": 0.5, "horizon": 5, "replicates": 100} | options
+        (record,) = reports.assess(BELUGAS, closed=False, **options)
+        assert (words in " ".join(record["cautions"])) is is_slip

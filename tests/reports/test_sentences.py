@@ -169,14 +169,19 @@ def test_the_crows_page_would_have_warned_its_reader():
         "dies out within 10 years of the last count (1998)? It is likely: the chance is "
         f"{chance.value:.0%}." in words
     )
-    assert "down to the last animal by about 2002" in words
+    assert "down to the last one by about 2002" in words
     assert "evidence from the wild is thin" in words
 
 
 def test_a_reassuring_headline_admits_a_high_upper_limit():
     risk = Risk(0.05, 0, 0.6, logits=(0, 0, 0))
-    assert _advice.headline(risk, "").endswith("But these counts cannot rule out a chance of 60%.")
-    assert _advice.headline(replace(risk, upper=0.4), "") == "It is unlikely: the chance is 5%."
+    assert _advice.headline(risk, "halves", "").endswith(
+        "But these counts cannot rule out a chance of 60%."
+    )
+    assert (
+        _advice.headline(replace(risk, upper=0.4), "halves", "")
+        == "It is unlikely: the chance is 5%."
+    )
 
 
 @pytest.mark.parametrize(
@@ -287,7 +292,7 @@ def test_cautions_come_gravest_first_and_once(bears):
     cautions = reports.Report(doubted, model="forecast", generation_time=5).results()["cautions"]
     assert cautions[0] == "A doubt about the file."
     assert cautions[1].startswith("No threshold")
-    assert cautions[-1].startswith(("Forecasts have been tested", "Nearly all"))
+    assert cautions[-1].startswith(("Chances of dying out have been tested", "Nearly all"))
     assert len(set(cautions)) == len(cautions)
     page = plain(whole_report(reports.Report(bears, threshold=10)))
     assert not re.search(r"(Try|[Cc]ompare) the (state-space|OEAR)", page)

@@ -190,7 +190,7 @@ def _add_forecast(parser: argparse.ArgumentParser) -> None:
 
 def _forecast(arguments: argparse.Namespace) -> bool:
     records, page = _written(arguments)
-    keys = [*MODELS[_FORECAST].blank_record("", Settings()), "question", "answer"]
+    keys = [*MODELS[_FORECAST].blank_record("", Settings()), "question", "answer", "next_step"]
     records = [{key: record.get(key) for key in keys} for record in records]
     return _show(records, (FORMATS | {"table": in_words})[arguments.format], page)
 

@@ -84,12 +84,15 @@ def in_words(records: Records) -> str:
         lines = [f"{record['population']}: {record['error'] or record['question']}"]
         if not record["error"]:
             cells = MODELS[record["model"]].index_cells(record)
-            usual = _html.Table(["the chance that it", ""], [(k, v.text) for k, v in cells.items()])
-            lines += [record["answer"], "", *usual.lines(), ""]
-            lines += [
-                f"Caution: {text}" for text in record["cautions"] if text not in record["answer"]
-            ]
-        paragraphs.append("\n".join(textwrap.fill(printable(line), 100) for line in lines).strip())
+            title = (
+                "as things are now, the chance that it" if record["plans"] else "the chance that it"
+            )
+            usual = _html.Table([title, ""], [(k, v.text) for k, v in cells.items()])
+            lines += [record["answer"], "", *usual.lines(), "", record["next_step"]]
+            said = record["answer"] + record["next_step"]
+            lines += [f"Caution: {text}" for text in record["cautions"] if text not in said]
+        filled = [textwrap.fill(printable(line), 100, break_on_hyphens=False) for line in lines]
+        paragraphs.append("\n".join(filled).strip())
     return "\n\n".join(paragraphs) + "\n"
 
 

@@ -89,7 +89,7 @@ def years_of(series: CountSeries) -> dict[str, float]:
 def years_text(record: Record) -> str:
     if record["first_year"] is None:
         return ""
-    return _wording.period([round(record[end], 3) for end in ("first_year", "last_year")])
+    return _wording.period([record["first_year"], record["last_year"]])
 
 
 class Analysis(ABC):

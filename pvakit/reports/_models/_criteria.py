@@ -69,16 +69,18 @@ BESIDE_A_RISK = (_shared.generation_time("adds the Red List criteria"), *OPTIONS
 def extinction(fit: Outlook, question: dict[str, Any], settings: Asked) -> Any:
     """## The Red List
 
-    Given a generation time, Criterion E judges the risk at its own three horizons."""
+    Given a generation time, Criterion E judges the risk at its own three horizons. For a closed
+    population that is the risk of dying out, unless a threshold was given."""
+    loss: dict = {name: question.get(name) for name in ("threshold", "decline", "abundance")}
+    is_about_loss = "target" not in question
+    if settings.threshold is None and fit.closed:
+        loss, is_about_loss = {"threshold": 0}, True
+    elif settings.overview and not settings.given("threshold", "decline"):
+        is_about_loss = False
     extinction = None
-    if settings.generation_time and fit.series.in_years is not False and "target" not in question:
-        extinction = pvakit.iucn.criterion_e(
-            fit,
-            threshold=question.get("threshold"),
-            decline=question.get("decline"),
-            abundance=question.get("abundance"),
-            **settings.given("generation_time", "assessment_year", "method", "replicates", "seed"),
-        )
+    if settings.generation_time and fit.series.in_years is not False and is_about_loss:
+        asked = settings.given("generation_time", "assessment_year", "method", "replicates", "seed")
+        extinction = pvakit.iucn.criterion_e(fit, **loss, **asked)
     return extinction
 
 
@@ -90,8 +92,9 @@ def evidence(fit: Outlook, settings: Asked) -> Any:
         asked = settings.given(
             "window", "generation_time", "assessment_year", "mature_individuals", "pattern"
         )
-        if settings.threshold is not None:
-            asked |= settings.given("threshold", "abundance", "method", "replicates")
+        if settings.threshold is not None or fit.closed:
+            asked["threshold"] = settings.threshold or 0
+            asked |= settings.given("abundance", "method", "replicates")
         ceased = settings.causes == "ceased"
         evidence = pvakit.iucn.assess(fit, causes_ceased=ceased, seed=settings.seed, **asked)
     return evidence
@@ -175,7 +178,10 @@ def sentence(found: iucn.Assessment | None) -> str:
         best = iucn.NAMES[found.best_case]
         words += f", with a plausible range from {best} to {iucn.NAMES[found.worst_case]}."
     if "D" not in found.criteria and found.category != "CR":
-        words += " Small numbers alone can give a graver category, and were not judged."
+        words += (
+            " Small numbers alone can give a graver category, and were not judged. For that, give "
+            "--mature-individuals."
+        )
     return words
 
 

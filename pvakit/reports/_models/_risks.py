@@ -146,6 +146,10 @@ class RiskAnalysis(Analysis):
             self.does_not_use("mean without mean_of")
         if self.settings.of and "of" not in self.question:
             self.does_not_use("of for a plain fall")
+        if 1500 < self.used.times[-1] < self.question["horizon"] < self.used.times[-1] + 200:
+            self.cautions.append(
+                _wording.Grave("The horizon is a number of years. To name its last year, use --by.")
+            )
         if not self.settings.given("horizon", "by", "overview"):
             self.notes.append(f"No horizon was given, so {self.question['horizon']:g} was used.")
         watched = "yearly" if self.settings.is_yearly else self.fit.watched
@@ -170,6 +174,10 @@ class RiskAnalysis(Analysis):
 
     def view(self) -> str:
         """How this model reads these counts, in a sentence with their own figures."""
+        return ""
+
+    def later(self) -> str:
+        """What the headline adds to its chance, about a longer horizon."""
         return ""
 
     def details(self) -> Sequence[Block]:
@@ -227,7 +235,14 @@ class RiskAnalysis(Analysis):
         is_target = question.target is not None
         from_last_count = question.size(float(self.used.counts[-1]))
         falling = _advice.if_the_fall_goes_on(self.used, from_last_count, is_target)
-        words = [_advice.headline(lead.risk, falling)]
+        event = question.words(self.used.unit)
+        last = _wording.exact(round(self.used.times[-1], 2))
+        soon = f"within {_advice.period(horizon, self.used)}"
+        when = f"{soon} of the last count ({last})"
+        if self.settings.by is not None:
+            soon = f"by {_wording.exact(self.settings.by)}"
+            when = f"{soon}, given the counts to {last}"
+        words = [_advice.headline(lead.risk, f"{event} {soon}", falling, self.later())]
         if is_target and (year := _advice.likely_year(lead.curve, self.used)):
             words.append(f"It is as likely as not by {_wording.exact(round(year, 2))}.")
         if self.record["threshold_reached"]:
@@ -241,13 +256,12 @@ class RiskAnalysis(Analysis):
                 f"true more often. Use {own.source} {self.SUITS}",
                 "figures": spread(forecast_risk=lead.risk),
             }
+        how_sure = _advice.how_sure(lead.risk, self.used)
+        next_step = _advice.next_step(lead.risk, lead.curve, self.used, is_target=is_target)
         if self.plans:
             words.append(_advice.under_each_plan(self.plans, own.source if others else ""))
-        last = _wording.exact(round(self.used.times[-1], 2))
-        when = f"within {_advice.period(horizon, self.used)} of the last count ({last})"
-        if self.settings.by is not None:
-            when = f"by {_wording.exact(self.settings.by)}, given the counts to {last}"
-        event = question.words(self.used.unit)
+            how_sure = f"As things are now: {how_sure}"
+            next_step = _advice.against_plans(self.plans, is_target=is_target) + next_step
         reach = min(horizon, _MOST_STEPS * usual_gap(self.used))
         fan = futures_picture(
             fit, reach, size, "target" if is_target else "threshold", of=question.of
@@ -265,14 +279,14 @@ class RiskAnalysis(Analysis):
             if lead.source == _FORECAST
             else "",
             sides=[answer.side() for answer in answers] if others else [],
-            how_sure=_advice.how_sure(lead.risk, self.used),
+            how_sure=how_sure,
             how_far="" if self.settings.is_yearly else _advice.how_far(lead.curve, self.used),
             would_change=self.would_change(size),
-            next_step=_advice.next_step(lead.risk, lead.curve, self.used, is_target=is_target),
+            next_step=next_step,
             cautions=cautions,
-            said=[_wording.on_topic(cautions, topic) for topic in ("closed", "decline")],
+            said=[_wording.on_topic(cautions, topic) for topic in ("closed", "decline", "few")],
             results=[
-                f"In full, the risk under {own.source} is {self.record['summary']}, "
+                f"In full, the chance under {own.source} is {self.record['summary']}, "
                 f"{_wording.level(own.risk.level)} {own.risk.method} interval, with the population "
                 f"watched {self.record['watched']}.",
                 *([fan] if self.plans else []),

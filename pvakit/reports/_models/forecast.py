@@ -91,6 +91,14 @@ def others(fit: forecast.Fit, question: dict[str, Any], settings: Asked) -> Any:
     return others
 
 
+def if_closed(fit: forecast.Fit, settings: Asked) -> float | None:
+    """If it was not said whether the population is closed, an overview asks what it would mean."""
+    if_closed = None
+    if settings.overview and fit.closed is None and fit.if_closed:
+        if_closed = fit.if_closed.chance(threshold=0, horizon=20).value
+    return if_closed
+
+
 class Forecast(_risks.RiskAnalysis):
     OPTIONS = (
         *_risks.RiskAnalysis.OPTIONS,
@@ -123,6 +131,7 @@ class Forecast(_risks.RiskAnalysis):
         Step(risk),
         Step(_asking.plans),
         Step(others, for_page=True),
+        Step(if_closed, for_page=True),
         *_criteria.STEPS,
     )
     KIND = "Forecast"
@@ -141,12 +150,14 @@ class Forecast(_risks.RiskAnalysis):
     past: forecast.Sizes | None
     overview: dict[str, dict[int, float]]
     others: dict[str, float]
+    if_closed: float | None
 
     @classmethod
     def prepared(cls, series: CountSeries, settings: Asked) -> CountSeries:
         """The forecast can judge a last count that is at the threshold, or is zero."""
         is_unasked = settings.overview and not settings.given("threshold", "target")
-        if is_unasked or not (series.counts > 0).any():  # nothing can halve from zero
+        could_halve = is_unasked and not settings.closed  # which nothing can do from zero
+        if could_halve or not (series.counts > 0).any():
             return super().prepared(series, settings)
         return series
 
@@ -178,6 +189,28 @@ class Forecast(_risks.RiskAnalysis):
         curve = self.curve(self.fit, **self.settings.given("replicates"))
         return _risks.Answer(self.SOURCE, self.risk, curve)
 
+    def later(self) -> str:
+        """Ten years was our choice, so it must not hide a graver answer at twenty."""
+        asked = self.settings.given("threshold", "decline", "target", "horizon", "by")
+        if asked or self.settings.is_yearly or not self.overview:
+            return ""
+        chance = self.overview["halving" if "decline" in self.question else "dying_out"][20]
+        if chance < _advice.LOW or _advice.in_words(chance) == _advice.in_words(self.risk.value):
+            return ""
+        return f", rising to {_wording.two_digits(chance)} within {_advice.period(20, self.used)}"
+
+    def _dying_out_if_closed(self) -> str:
+        if not isinstance(self.if_closed, float) or self.if_closed < _advice.LOW:
+            return ""
+        event = f"its chance of dying out within {_advice.period(20, self.used)}"
+        chance = _wording.two_digits(self.if_closed)
+        if _wording.on_topic(self.risk.cautions, "closed"):
+            return f" If it is closed, {event} is {chance}."
+        return (
+            f" If this is a whole population that none can join, {event} is {chance}. Say whether "
+            "it is, with --closed or --no-closed."
+        )
+
     def _usual_chances(self) -> Table:
         rows = [
             [_EVENTS[name], *map(_wording.two_digits, chances.values())]
@@ -208,12 +241,14 @@ class Forecast(_risks.RiskAnalysis):
                 "changes were real and will go on."
             )
         check = "Simpler models, which have done worse on real populations, are a check."
+        would_change = " ".join(["What would change the answer?", *page.would_change])
         return page._replace(
+            answer=page.answer + self._dying_out_if_closed(),
             table=page.table or self._usual_chances(),
             how_far="",
             would_change=[],
             lean_on=note,
-            results=[page.how_far, *page.would_change, *page.results],
+            results=[page.how_far, would_change if page.would_change else "", *page.results],
             checks=[" ".join([check, *further])] if further else [],
         )
 

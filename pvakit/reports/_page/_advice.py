@@ -27,6 +27,7 @@ _LIKELIHOODS = {
     math.inf: "very likely",
 }
 _NOTABLE_FALL = 0.3
+_WORSE = 0.05  # in a chance
 _STALE = 5  # years since the last count
 UNFORESEEN = "A new threat, or new protection. No count can foresee either."
 
@@ -42,7 +43,7 @@ def in_words(chance: float) -> str:
 
 
 def period(steps: float, series: CountSeries) -> str:
-    return f"{_wording.exact(steps)} {unit_of(series)}{'' if steps == 1 else 's'}"
+    return f"{steps:.6g} {unit_of(series)}{'' if steps == 1 else 's'}"
 
 
 def if_the_fall_goes_on(series: CountSeries, size: float, is_target: bool = False) -> str:
@@ -50,13 +51,17 @@ def if_the_fall_goes_on(series: CountSeries, size: float, is_target: bool = Fals
     decline = recent_decline(series)
     if decline is None:
         return ""
+    since = math.floor(decline.start)
     words = (
         f"The counts have been falling by {-math.expm1(-decline.rate):.0%} a {unit_of(series)} "
-        f"since {math.floor(decline.start)}."
+        f"since {since}."
     )
-    if is_target or decline.last_size <= size:
+    if decline.is_one_step:
+        lost = -math.expm1(-decline.rate * (decline.last_time - decline.start))
+        words = f"The last count shows {_wording.fall(lost)} since {since}."
+    if is_target or decline.last_size <= (size or 1):
         return words
-    end = with_unit(rounded(size), series.unit) if size else "the last animal"
+    end = with_unit(rounded(size), series.unit) if size else "the last one"
     when = math.ceil(decline.reaches(size or 1))
     return f"{words} If that goes on, they are down to {end} by about {when}."
 
@@ -75,12 +80,12 @@ def under_each_plan(plans: WhatIf, source: str) -> str:
     return f"{words[0].upper()}{words[1:]}." if parts else ""
 
 
-def headline(risk: Risk, falling: str) -> str:
+def headline(risk: Risk, event: str, falling: str, later: str = "") -> str:
     """No word of comfort stands beside a steep fall, or beside a graver answer if it is closed."""
-    chance = two_digits(risk.value)
+    chance = two_digits(risk.value) + later
     if_closed = _wording.on_topic(risk.cautions, "closed")
     if falling and risk.value < HIGH:
-        words = f"{falling} The fall may stop or steepen, and the chance is {chance}."
+        words = f"{falling} The fall may stop or steepen. The chance that it {event} is {chance}."
     elif if_closed and risk.value < POSSIBLE:
         words = f"If animals can come from elsewhere, the chance is {chance}."
     else:
@@ -96,7 +101,9 @@ def how_sure(risk: Risk, series: CountSeries) -> str:
     span = f"Any chance from {spanning(risk.lower, risk.upper)} would fit these counts."
     if risk.upper < LOW or risk.lower > HIGH:
         return f"Fairly sure that the chance is {'low' if risk.upper < LOW else 'high'}. {span}"
-    if recent_decline(series):
+    if (decline := recent_decline(series)) and decline.is_one_step:
+        span += " Much rests on the last count."
+    elif decline:
         span += " The fall so far is not in doubt, only how long it will go on."
     return f"{'Not at all' if risk.lower < LOW and risk.upper > HIGH else 'Not very'} sure. {span}"
 
@@ -152,6 +159,8 @@ def next_step(risk: Risk, curve: RiskCurve, series: CountSeries, *, is_target: b
             f"Whatever this chance, the latest counts show {_wording.fall(lost)} from the "
             "earliest. Find out why, act on any known threat, and keep counting."
         )
+    elif few := _wording.on_topic(risk.cautions, "few"):
+        advice = f"{few} Find out whether they are breeding, and act on any known threat."
     elif _wording.on_topic(risk.cautions, "closed"):
         advice = (
             "Find out whether animals can come from elsewhere. If none can, plan on the higher "
@@ -168,6 +177,19 @@ def next_step(risk: Risk, curve: RiskCurve, series: CountSeries, *, is_target: b
             f"report within {period(min(max(_low_until(curve), 1), 5), series)}."
         )
     return stale_count(series) + advice
+
+
+def against_plans(plans: WhatIf, *, is_target: bool) -> str:
+    """The advice on any plans that make the outlook clearly worse."""
+    changes = (plans.without_compensation or plans).changes
+    sign = -1 if is_target else 1
+    worse = [f"\u201c{name}\u201d" for name, own in changes.items() if sign * own.value > _WORSE]
+    if not worse:
+        return ""
+    words = f"The outlook is clearly worse with {_wording.listing(worse)}."
+    if is_target:
+        words += " Ask about a fall too, with --decline."
+    return f"{words} As things are now: "
 
 
 def yearly_change(drift: float, series: CountSeries) -> str:
@@ -206,9 +228,9 @@ def if_counted(fit: forecast.Fit, threshold: float, horizon: float, seed: int) -
         )
         later = forecast.fit(longer, closed=bool(fit.closed), seed=seed)
         chance = later.chance(threshold=threshold, horizon=horizon - wait).value
-        outcomes.append((rounded(count), two_digits(chance)))
-    (poor, if_poor), (good, if_good) = outcomes
-    if if_poor == if_good:
+        outcomes.append((rounded(count), two_digits(chance), chance))
+    (poor, if_poor, higher), (good, if_good, lower) = outcomes
+    if if_poor == if_good or higher < lower:
         return []
     return [
         f"A count made {period(wait, series)} after the last. One of "

@@ -54,7 +54,7 @@ def plans_picture(plans: WhatIf) -> "Picture":
     return plots.show(
         plots.scenarios(plans, ax=axes),
         caption="The chance under each plan, within its limits. The plans share one doubt about "
-        "the population, so the change between them is far better known than either. A ratio is "
+        "the population, so which is better is far clearer than either chance. A ratio is "
         "that of the final size, or of the yearly growth, to the first plan's.",
         alt="A point and a bar for each plan.",
     )
