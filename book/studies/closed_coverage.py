@@ -54,6 +54,7 @@ def cell(life: str, drift: float, sd: float, series: int = SERIES) -> pd.DataFra
         "said": value.mean(),
         "coverage": np.mean((lower <= truth) & (truth <= upper)),
         "too_low": np.mean(upper < truth),
+        "width": np.median(upper - lower),
     }
     return pd.DataFrame(
         [{"life": life, "drift": drift, "sd": sd, **found, "series": len(rows), "seed": SEED}]

@@ -9,11 +9,11 @@ forecast-1:
     within: 6
 forecast-2:
   chance:
-    value: 0.9852
+    value: 0.9892
     hint: Give of="counts", and read the chance's .value.
     within: 0.03
 forecast-3:
   weight:
-    value: 0.9569
+    value: 0.9619
     hint: Fit all 30 series, and take np.median of their weights.
     within: 0.03

@@ -13,15 +13,15 @@ last-few-1:
     within: 0.01
 last-few-2:
   in_1976:
-    value: 0.0225
+    value: 0.02475
     hint: Give closed=True, and ask for threshold=0.
     within: 0.02
   in_1979:
-    value: 0.2765
+    value: 0.2923
     hint: Fit the counts up to and including 1979.
     within: 0.04
   in_1980:
-    value: 0.8173
+    value: 0.8638
     hint: Fit the counts up to and including 1980.
     within: 0.04
 last-few-3:
@@ -30,6 +30,6 @@ last-few-3:
     hint: Give closed=False, and threshold=1.
     within: 0.03
   if_closed:
-    value: 0.4925
+    value: 0.474
     hint: Give closed=True, and keep threshold=1.
     within: 0.04

@@ -1,14 +1,14 @@
 report-notebooks-1:
   lower_threshold:
-    value: 0.047
+    value: 0.05275
     hint: Set the threshold to 100, and keep closed=True and 20 years.
     within: 0.018
   shorter_horizon:
-    value: 0.059
+    value: 0.058
     hint: Set the horizon to 10, and put the threshold back to 200.
     within: 0.02
   since_1995:
-    value: 0.1142
+    value: 0.1135
     hint: Add start=1995, with a threshold of 200 and 20 years.
     within: 0.025
 report-notebooks-2:

@@ -13,7 +13,7 @@ your-own-data-2:
     hint: Pass closed=False and end=1977, and read the record's risk.
     within: 0.025
   if_closed:
-    value: 0.163
+    value: 0.2028
     hint: Pass closed=True and end=1977, and ask about a decline of 0.9.
     within: 0.035
 your-own-data-3:

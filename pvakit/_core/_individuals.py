@@ -12,7 +12,7 @@ _NOT_A_NUMBER = re.compile(
     r"index|indices|cpue|densit|biomass|tonne|\btons?\b|\bkg\b|\bper\b|percent|/|%", re.IGNORECASE
 )
 _PART_OF_A_POPULATION = re.compile(
-    r"pair|nest|territor|male|pups?\b|calf|calves|chick|redd|burrow|pack|group|coloni",
+    r"\b(pair|nest|territor(y|ie)|(fe)?male|pup|calf|calve|chick|redd|burrow|pack|group|colonie)s?\b",
     re.IGNORECASE,
 )
 _SMALL = 10  # estimates are seldom fractional throughout at a size where all could be counted
@@ -29,16 +29,11 @@ def why_not_individuals(series: CountSeries) -> str:
     return ""
 
 
-def is_of_a_part(series: CountSeries) -> bool:
-    """Whether the unit is pairs, females, nests or the like, which stand for other animals too."""
-    return bool(_PART_OF_A_POPULATION.search(series.unit))
-
-
 def closed_cautions(series: CountSeries) -> list[str]:
-    if is_of_a_part(series):
+    if _PART_OF_A_POPULATION.search(series.unit):
         return [
-            f"The counts are of {series.unit}, and each was taken as one individual that needs no "
-            "mate. Others may outlive the last of them."
+            f"The counts are of {series.unit}, and each was taken as one individual, which needs "
+            "another to breed. That overstates the danger to the last two or three."
         ]
     if not is_tally(series.counts) and series.counts.max() < _SMALL:
         return [

@@ -17,6 +17,7 @@ from ._checks import Floats
 _LONGEST = 12  # years back
 _STEEP = 0.07  # in log size a year, which halves a population in ten
 _LEAST_LOST = 0.5
+_NEARLY_ALL = 0.8
 _SIGNIFICANCE = 0.02
 _FEWEST = 8  # counts, to look for a pattern
 _NOTABLE = math.log(1.4)  # the least change that is worth a caution
@@ -30,6 +31,7 @@ class Decline(NamedTuple):
     rate: float  # the fall in log size, per unit of time
     last_time: float
     last_size: float
+    is_one_step: bool = False  # whether nearly all of it is in the last count
 
     def reaches(self, size: float) -> float:
         """When the line, carried on from the last count, is at this size."""
@@ -68,7 +70,12 @@ def recent_decline(series: CountSeries) -> Decline | None:
                 Decline(float(times[first]), rate, float(times[-1]), float(series.counts[-1]))
             )
     longer = [item for item in found if item.start < times[-3]]  # three counts are the last resort
-    return max(longer or found, key=lambda item: item.rate, default=None)
+    decline = max(longer or found, key=lambda item: item.rate, default=None)
+    last_step = float(logs[-2] - logs[-1])
+    if decline and last_step > _NEARLY_ALL * (np.interp(decline.start, times, logs) - logs[-1]):
+        rate = last_step / float(times[-1] - times[-2])
+        return decline._replace(start=float(times[-2]), rate=rate, is_one_step=True)
+    return decline
 
 
 def _abrupt_change(times: Floats, logs: Floats, since: float) -> str:
@@ -85,13 +92,16 @@ def _abrupt_change(times: Floats, logs: Floats, since: float) -> str:
     if t < 2.5:
         return ""
     before, after = logs[: at + 1], logs[at + 1 :]
-    is_lasting = (np.median(after[:5]) - np.median(before[-5:])) / changes[at] > 0.6
+    kept = (np.median(after[:5]) - np.median(before[-5:])) / changes[at]
+    is_lasting = len(after) > 2 and kept > 0.6
     within = before.var() * len(before) + after.var() * len(after)
     is_level = min(len(before), len(after)) > 3 and within < 0.15 * logs.var() * len(logs)
     if 2 * q * special.stdtr(q - 2, -t) > 0.05 and not (is_lasting and is_level):
         return ""
     when = _wording.exact(round(times[at + 1], 2))
     words = f"The change ending in {when} is far larger than the rest"
+    if len(after) <= 2 and changes[at] < 0 and kept > 0.6:
+        return f"{words}. Check it, since the answer rests on it. If it is real, worse may follow."
     if not is_lasting:
         return f"{words}. Check that count. If crashes are real, the risk may be too low."
     return (
@@ -113,9 +123,10 @@ def _turn(times: Floats, logs: Floats) -> str:
     t *= np.abs(late - early) * spans[1] > _NOTABLE
     if not len(t) or t[at := int(t.argmax())] < -special.stdtrit(len(gaps) - 2, 0.004):
         return ""
+    runs = ", so good and bad years come in runs" if early[at] * late[at] < 0 else ""
     return (
         f"The trend turned in about {times[4 + at]:.0f}, from {math.expm1(early[at]):+.0%} to "
-        f"{math.expm1(late[at]):+.0%} a year, so good and bad years come in runs. One trend "
+        f"{math.expm1(late[at]):+.0%} a year{runs}. One trend "
         f"through the whole record {'understates' if late[at] < early[at] else 'may overstate'} "
         f"the danger: try --start {times[4 + at]:.0f} too."
     )

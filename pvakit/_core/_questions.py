@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..series import CountSeries, year_of
 from . import _checks
 from ._checks import Floats
+from ._individuals import why_not_individuals
 from ._thresholds import fraction_left
 
 SUBJECTS = ("counts", "population")
@@ -48,6 +49,11 @@ class Question:
     @property
     def is_extinction(self) -> bool:
         return self.threshold == 0 and self.decline is None
+
+    @property
+    def is_near_zero(self) -> bool:
+        """Whether it is about dying out, or about the last one or two, which is much the same."""
+        return self.threshold is not None and self.abundance is None and self.threshold <= 2
 
     @property
     def is_rule(self) -> bool:
@@ -110,10 +116,11 @@ class Question:
                 )
             )
         elif self.threshold is not None and not self.abundance and latest <= self.threshold:
+            remedy = " For an index, give today's abundance." if why_not_individuals(series) else ""
             found.append(
                 _wording.Grave(
                     f"{what} is at or below the threshold already, so the population may have "
-                    "reached it whatever this chance says."
+                    f"reached it whatever this chance says.{remedy}"
                 )
             )
         if self.target is not None:

@@ -107,11 +107,18 @@ class Scenario:
 
     def _cautions(self, series: CountSeries, horizon: float) -> list[str]:
         last = series.times[-1]
-        found = []
+        found: list[str] = []
         if self.start is not None and not last < self.start <= last + horizon:
             found.append(
                 f"A scenario starts in {_wording.exact(self.start)}, but can act only from after "
                 f"the last count to the horizon: {_wording.period([last + 1, last + horizon])}."
+            )
+        if 0 < self.harvest < 1:
+            found.append(
+                _wording.Grave(
+                    f"A harvest of {self.harvest:g} is less than one animal a year. To take a "
+                    "share of the population, give harvest_rate."
+                )
             )
         if (self.harvest or self.release) and not is_tally(series.counts):
             found.append(

@@ -64,7 +64,7 @@ def zero_cautions(
     series: CountSeries, *, closed: bool = False, only_missed: bool = False
 ) -> tuple[str, ...]:
     """How :func:`read_zeros` took the zeros of a series, or of each part of a sum."""
-    missing = "If there was no survey then, mark it as missing (--missing 0)."
+    missing = "If there was no survey then, leave it empty (--missing 0 empties every zero)."
     missed = (
         "between far larger counts. That was taken as a missed survey and left out. If it was a "
         "real crash, the danger is greater than shown."

@@ -49,8 +49,8 @@ class Assumptions:
         The yearly rate at which a decline sets in, in a closed population of 30, and its mean fall
         in log size each year. The first goes with one over the square root of the size.
     two_sexes : bool
-        Whether births in a closed population need a female and a male. Give False for a species
-        that can breed alone. It is ignored if the counts are of pairs, females or the like.
+        Whether births in a closed population need a female and a male. False suits a species that
+        can breed alone, but the other constants were fitted with True, and the risk is then low.
 
     Examples
     --------
@@ -71,9 +71,9 @@ class Assumptions:
     jump_rate: float = 0.01
     upside: float = 0.55
     site_loss: float = 0.013
-    demographic_variance: float = 1.3
-    decline_onset: float = 0.0094
-    decline_rate: float = 0.28
+    demographic_variance: float = 1.2
+    decline_onset: float = 0.011
+    decline_rate: float = 0.32
     two_sexes: bool = True
 
     def __post_init__(self) -> None:

@@ -21,7 +21,9 @@ _NEIGHBOURS_WORTH = 2.0  # individuals, against a count's own, in a first guess 
 _NOTABLE_SHARE = 0.05
 _LOW_VARIANCE = 0.5  # of the log size behind a zero, about half of the smallest count
 _DEMOGRAPHIC_SPREAD = 1.2  # the prior SD of the log of the demographic variance
-_DEVIATES = (-1.95, -0.65, 0.65, 1.95)  # the points that stand for that prior
+# The points that stand for that prior. Further into its tails, a few steady counts would make a
+# handful of animals look safe, and a crash would pass for chance births and deaths.
+_DEVIATES = (-1.2, -0.6, 0.6, 1.6)
 
 
 class Counting(NamedTuple):
@@ -74,7 +76,7 @@ def _are_few(counts: Floats) -> bool:
 def record_of(
     series: CountSeries, times: Floats, zeros: Zeros, demographic_variance: float | None = None
 ) -> Record:
-    """A closed population has a ``demographic_variance``, and is taken to be counted in full."""
+    """A closed population has a ``demographic_variance``, and its counts are no Poisson tally."""
     kept = ~(zeros.unfounded | zeros.missed | zeros.lost)
     smallest = float(series.counts[series.counts > 0].min())
     low = zeros.low[kept]

@@ -12,7 +12,7 @@ from scipy import special
 
 from .._core import _checks
 from .._core._checks import Floats, Seed
-from .._core._individuals import closed_cautions, is_of_a_part, why_not_individuals
+from .._core._individuals import closed_cautions, why_not_individuals
 from .._core._outlook import Outlook
 from .._core._patterns import pattern_cautions, recent_decline
 from .._core._questions import Question
@@ -22,7 +22,15 @@ from .._core._zeros import without_zeros, zero_cautions
 from .._display import _wording
 from ..errors import InputError
 from ..estimate import Estimate, tail_shares
-from ..series import CountSeries, as_one, observed_counts, record_cautions, unit_of, year_of
+from ..series import (
+    CountSeries,
+    as_one,
+    observed_counts,
+    record_cautions,
+    unit_of,
+    usual_gap,
+    year_of,
+)
 from ._assumptions import Assumptions
 from ._parts import closed_posterior, posteriors, total_sizes
 from ._posterior import DRAWS, Posterior
@@ -44,6 +52,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TESTED_YEARS = 20  # how far ahead
+_TESTED_TO_ZERO = 10
+_FEW = 50  # individuals
 _FEWEST_TESTED = 8  # counts
 _WANDERING = Assumptions(regulated=0, mixed=0, cycling=0, trends=(0, 0, 0, 1))
 _LARGE = 500  # individuals
@@ -232,13 +242,18 @@ class Fit(Outlook):
         self, question: Question, horizon: float, value: float | None
     ) -> tuple[str, ...]:
         cautions = super()._cautions_for(question, horizon, value)
-        if horizon > TESTED_YEARS * self._year:
+        what, tested = "Forecasts", TESTED_YEARS
+        if question.is_near_zero:
+            what, tested = "Chances of dying out", _TESTED_TO_ZERO
+        if horizon > tested * self._year:
             cautions += (
                 _wording.Minor(
-                    f"Forecasts have been tested on real populations up to {TESTED_YEARS} years "
-                    "ahead. Beyond that, any chance rests on the model alone."
+                    f"{what} have been tested on real populations up to {tested} years ahead. "
+                    "Beyond that, any chance rests on the model alone."
                 ),
             )
+        if self.closed:
+            cautions += self._closed_cautions(None if question.target else value)
         if value is not None and value < 0.5 and not question.target and self._is_falling:
             cautions += (
                 _wording.Grave(
@@ -261,6 +276,27 @@ class Fit(Outlook):
                 )
         return cautions
 
+    def _closed_cautions(self, risk: float | None) -> tuple[str, ...]:
+        last = self.series.counts[-1]
+        found: list[str] = []
+        if 0 < last < self.current / 1.5 - 1:
+            found.append(
+                _wording.Grave(
+                    f"The last count, {_wording.number(last)}, is taken in part as a miscount, and "
+                    f"the futures start from about {_wording.rounded(self.current)}. If that count "
+                    "is right, the danger is greater than shown."
+                )
+            )
+        if risk is not None and risk < 0.2 and last < _FEW:
+            found.append(
+                _wording.Grave(
+                    "With so few left, a low chance is no reason for ease. Small wild populations "
+                    "have died out with little warning in their counts.",
+                    topic="few",
+                )
+            )
+        return tuple(found)
+
     @cached_property
     def _is_falling(self) -> bool:
         return recent_decline(self.series) is not None
@@ -275,7 +311,8 @@ class Fit(Outlook):
         return f"Forecast for {self.series.name} ({counts}{'; closed' if self.closed else ''})"
 
     def _rows(self) -> dict[str, Estimate | float | str]:
-        weights = {f"weight for {name}": item._words() for name, item in self.evidence.items()}
+        allowed = {name: item for name, item in self.evidence.items() if item.prior > 1e-9}
+        weights = {f"weight for {name}": item._words() for name, item in allowed.items()}
         return {"current size": self.current, "drift": self.drift, **weights}
 
 
@@ -306,6 +343,14 @@ def _cautions(series: CountSeries, closed: bool) -> tuple[str, ...]:
         found.append(
             "Half of the futures give the subpopulations the same good and bad years, and half "
             "give each its own. The forecast was tuned on single series, and not on sums."
+        )
+    if usual_gap(series) < 0.6 * year_of(series):
+        found.append(
+            _wording.Grave(
+                "There are several counts a year, and the forecast knows nothing of seasons, so a "
+                "seasonal low can pass for a fall. Use one season's counts, or make one count of "
+                "each whole year's with --per-year (per_year= in Python)."
+            )
         )
     if len(series) < _FEWEST_TESTED:
         found.append(
@@ -402,8 +447,6 @@ def fit(
         )
     assumptions = assumptions or Assumptions()
     if closed:
-        if is_of_a_part(series):
-            assumptions = replace(assumptions, two_sexes=False)
         found = [closed_posterior(series, year, assumptions)]
     else:
         found = posteriors(series, year, assumptions._prior())

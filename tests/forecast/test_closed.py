@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import linalg, stats
-from support import assert_mean, assert_share, share_margin
+from support import assert_mean, assert_share, says, share_margin
 
 from pvakit import CountSeries, InputError, combine, datasets, diffusion, forecast
 from pvakit.forecast import _demography, _fit, _priors
@@ -61,15 +61,54 @@ def test_two_sexes_cut_births_by_the_chance_that_all_are_of_one(start, r, varian
     assert not (np.diff(sizes)[sizes[:, :-1] == 1] > 0).any()
 
 
-def test_pairs_and_females_need_no_mate_among_the_counts():
-    def dies_out(series, **constants):
-        fit = forecast.fit(series, closed=True, assumptions=forecast.Assumptions(**constants))
-        return fit.chance(threshold=0, horizon=10, seed=1).value
+def test_a_collapse_that_is_taken_for_a_miscount_gets_a_caution():
+    steady = [400, 350, 420, 380, 410, 370, 400, 390, 360]
+    for last, is_doubted in [(2, True), (250, False), (0, False)]:
+        fit = forecast.fit(yearly([*steady, last]), closed=True, seed=1)
+        words = (
+            f"The last count, {last}, is taken in part as a miscount, and the futures start from"
+        )
+        assert says(fit.chance(threshold=0, horizon=10), words) is is_doubted
+        assert (fit.current > 2 * last) is is_doubted
 
-    few = yearly([3, 4, 2, 3, 3, 2])
-    alone = dies_out(few, two_sexes=False)
-    assert dies_out(few) > alone + 0.05
-    assert dies_out(replace(few, unit="pairs")) == dies_out(replace(few, unit="females")) == alone
+
+@pytest.mark.parametrize(
+    ("size", "asked", "is_warned"),
+    [
+        (45, {"threshold": 0}, True),
+        (55, {"threshold": 0}, False),
+        (4, {"threshold": 0}, False),  # the chance is high enough to speak for itself
+        (45, {"target": 500}, False),
+    ],
+)
+def test_a_low_chance_for_very_few_is_no_comfort(size, asked, is_warned):
+    fit = forecast.fit(yearly([size, size + 1, size - 1] * 3), closed=True, seed=1)
+    assert says(fit.chance(horizon=10, **asked), "no reason for ease") is is_warned
+
+
+@pytest.mark.parametrize(
+    ("asked", "tested"),
+    [
+        ({"threshold": 0}, 10),
+        ({"threshold": 2}, 10),
+        ({"threshold": 3}, 20),
+        ({"decline": 0.9}, 20),
+    ],
+)
+def test_dying_out_has_been_tested_less_far_ahead_than_falls(asked, tested):
+    fit = forecast.fit(yearly([30, 34, 28, 31, 29]), closed=True, seed=1)
+    within, beyond = (fit.chance(horizon=h, **asked) for h in (tested, tested + 1))
+    assert not says(within, "have been tested") and says(beyond, f"up to {tested} years ahead")
+
+
+def test_a_closed_fit_shows_no_weight_for_the_cycles_that_it_lacks():
+    shown = ["cycles" in repr(forecast.fit(CROWS, closed=closed)) for closed in (False, True)]
+    assert shown == [True, False]
+
+
+@pytest.mark.parametrize("unit", ["prairie chickens", "burrowing owls", "maleo"])
+def test_a_species_name_is_not_taken_for_a_part_of_a_population(unit):
+    assert not says(forecast.fit(yearly([9, 8, 7, 5], unit=unit), closed=True), "counts are of")
 
 
 @pytest.mark.parametrize(("start", "r", "variance"), [(4, 0.2, 1), (60, -0.4, 0.6), (25, 0.1, 3)])

@@ -77,7 +77,7 @@ def test_poisson_noise_is_weighed_only_if_it_is_a_twentieth_of_the_scatter(scale
 def test_the_demographic_variance_has_a_log_normal_prior():
     countings = record_of([30, 20, 25, 28], variance=3).countings
     logs = np.log([item.demographic_variance / 3 for item in countings])
-    assert logs / 1.2 == pytest.approx([-1.95, -0.65, 0.65, 1.95])
+    assert logs / 1.2 == pytest.approx([-1.2, -0.6, 0.6, 1.6])
     weights = special.softmax([item.log_weight for item in countings])
     densities = stats.norm.pdf(logs, scale=1.2)
     assert weights == pytest.approx(densities / densities.sum())

@@ -232,3 +232,32 @@ def test_a_steep_fall_is_a_caution_only_beside_a_low_chance_of_a_fall():
     assert [says(own, "falling steeply") for own in (low, high, rise)] == [True, False, False]
     steady = forecast.fit(datasets.load("whooping_crane"), closed=False)
     assert not says(steady.chance(threshold=1, horizon=5), "falling steeply")
+
+
+def test_several_counts_a_year_get_a_caution_about_seasons():
+    counts = [50, 80, 60, 55, 85, 58, 52, 79]
+    for gap, is_seasonal in [(1 / 12, True), (0.5, True), (1, False)]:
+        fit = forecast.fit(CountSeries(2000 + gap * np.arange(8), counts))
+        assert says(fit, "knows nothing of seasons") is is_seasonal
+
+
+@pytest.mark.parametrize(
+    ("end", "words"),
+    [
+        ([100], "the answer rests on it"),
+        ([100, 104], "the answer rests on it"),
+        ([100, 104, 98], "the step has lasted"),
+        ([100, 400], "If crashes are real"),
+        ([1600], "Check that count"),
+    ],
+)
+def test_a_step_has_lasted_only_once_there_are_counts_to_show_it(end, words):
+    counts = [400, 410, 395, 405, 390, 415, 400, 398, 407, 402, 396, 411] * 2 + end
+    assert says(forecast.fit(CountSeries(2000 + np.arange(len(counts)), counts)), words)
+
+
+def test_a_threshold_in_animals_for_an_index_names_the_remedy():
+    counts = np.array([0.9, 0.8, 0.7, 0.75])
+    for scale, is_index in [(1, True), (20, False)]:
+        fit = forecast.fit(CountSeries(range(2001, 2005), scale * counts))
+        assert says(fit.chance(threshold=50, horizon=5), "today's abundance") is is_index
