@@ -9,6 +9,7 @@ from support import assert_share, share_margin
 
 import pvakit
 from pvakit import (
+from pvakit._core._questions import Question
     CountSeries,
     InputError,
     Scenario,
@@ -259,3 +260,33 @@ def test_a_wrong_keyword_is_named_without_a_function_that_was_not_called(model):
     with pytest.raises(InputError, match="what_if has no option 'treshold'"):
         pvakit.what_if(fitted(model), {"a": Scenario()}, horizon=5, treshold=5)
     assert growth.Scenario is Scenario
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"threshold": 0}, "dies out"),
+        ({"decline": 0.3, "of": "counts"}, "falls by 30%, judged by its counts,"),
+        ({"threshold": 5, "abundance": 80}, "falls from 80 to 5 pairs"),
+        ({"target": 90, "abundance": 80, "for_years": 2}, "reaches 90 pairs from 80 for 2 years running"),
+        ({"target": 90, "mean_of": 3}, "reaches 90 pairs, judged by the 3-year mean,"),
+        (
+            {"threshold": 5, "mean_of": 4, "mean": "geometric", "of": "counts"},
+            "falls to 5 pairs, judged by the 4-year geometric mean of its counts,",
+        ),
+    ],
+)
+def test_a_question_in_words(options, words):
+    assert Question(**options).words("pairs") == words
+
+
+@pytest.mark.parametrize(
+    ("options", "horizon", "gap", "times"),
+    [
+        ({"decline": 0.5}, 3, 2, [0, 1, 2, 3]),
+        ({"decline": 0.5}, 1.2, 0.5, [0, 0.5, 1, 1.2]),
+        ({"target": 9}, 2.9, 0.5, [0, 1, 2]),
+    ],
+)
+def test_when_the_futures_are_looked_at(options, horizon, gap, times):
+    assert Question(**options).times_ahead(horizon, 1, gap).tolist() == times

@@ -1,0 +1,126 @@
+"""Steps, turns, cycles and steep falls, against SciPy's tests and series made to hold them."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from pvakit import CountSeries, combine
+from pvakit._core import _patterns
+
+
+def yearly(counts, name="a", **more):
+    return CountSeries(2000 + np.arange(len(counts)), counts, name, **more)
+
+
+def walk(changes):
+    return yearly(1000 * np.exp(np.cumsum([0, *changes])))
+
+
+def wobble(length, size=0.02):
+    return np.exp(size * np.sin(2.4 * np.arange(length)))
+
+
+def test_an_outlier_is_flagged_just_when_bonferronis_t_test_rejects_it():
+    random = np.random.default_rng(1)
+    verdicts = []
+    for _ in range(200):
+        changes = random.normal(0, 0.2, 14)
+        changes[-1] = -random.uniform(0.5, 1.2)
+        at = np.abs(changes - changes.mean()).argmax()
+        p_value = stats.ttest_ind(changes[[at]], np.delete(changes, at)).pvalue
+        series = walk(changes)
+        words = _patterns._abrupt_change(series.times, np.log(series.counts), -math.inf)
+        assert bool(words) == (14 * p_value < 0.05) or "has lasted" in words  # a test of its own
+        assert not words or f"ending in {2001 + at} " in words
+        verdicts.append(bool(words))
+    assert 50 < sum(verdicts) < 150
+
+
+@pytest.mark.parametrize(("factor", "kind"), [(0.4, "fall"), (2.5, "rise")])
+def test_a_step_is_dated_and_is_passed_over_if_it_is_too_early(factor, kind):
+    series = yearly(500 * wobble(20) * np.where(np.arange(20) < 12, 1, factor))
+    (caution,) = _patterns.pattern_cautions(series, since=2012)
+    assert caution.startswith("The change ending in 2012") and f"the {kind} is not real" in caution
+    assert not _patterns.pattern_cautions(series, since=2013)
+
+
+@pytest.mark.parametrize(("factor", "is_notable"), [(1.3, False), (1.5, True)])
+def test_a_small_step_is_not_worth_a_caution(factor, is_notable):
+    series = yearly(500 * wobble(20, 0.005) * np.where(np.arange(20) < 12, 1, factor))
+    assert bool(_patterns.pattern_cautions(series)) is is_notable
+
+
+@pytest.mark.parametrize(
+    ("early", "late", "words"),
+    [
+        (0.1, -0.1, "from +11% to -10% a year, so good and bad years come in runs. One"),
+        (-0.05, -0.2, "from -5% to -18% a year. One trend through the whole record understates"),
+        (-0.1, 0.1, "may overstate the danger: try --start 2010 too."),
+    ],
+)
+def test_a_turn_gives_its_year_and_both_trends(early, late, words):
+    changes = np.repeat([early, late], [10, 8]) + np.tile([0.01, -0.01], 9)
+    (caution,) = _patterns.pattern_cautions(walk(changes))
+    assert caution.startswith("The trend turned in about 2010,") and words in caution
+
+
+def test_random_walks_seldom_get_a_caution():
+    random = np.random.default_rng(2)
+    found = [_patterns.pattern_cautions(walk(random.normal(0, 0.3, 24))) for _ in range(400)]
+    assert np.mean([bool(cautions) for cautions in found]) < 0.2
+
+
+@pytest.mark.parametrize(
+    ("ratio", "words"),
+    [(5, "odd years are about 5 "), (1 / 3, "even years are about 3 "), (1.3, "")],
+)
+def test_a_two_year_cycle_is_named_if_it_is_large(ratio, words):
+    cautions = _patterns.pattern_cautions(yearly(np.tile([100, 100 * ratio], 10)[:19]))
+    assert words in cautions[0] if words else not cautions
+
+
+@pytest.mark.parametrize("has_errors", [False, True])
+def test_dividing_out_a_cycle_keeps_the_mean_and_each_counts_relative_error(has_errors):
+    counts = np.tile([100.0, 400], 10)
+    even = _patterns.without_cycle(
+        yearly(counts, standard_errors=counts / 10 if has_errors else None)
+    )
+    assert even.counts == pytest.approx(250)
+    assert even.standard_errors == pytest.approx(25) if has_errors else even.standard_errors is None
+
+
+@pytest.mark.parametrize(("size", "is_major"), [(300, True), (30, False)])
+def test_a_step_at_one_site_of_a_sum_is_named_if_the_site_is_a_major_one(size, is_major):
+    stepped = yearly(size * wobble(20) * np.where(np.arange(20) < 12, 1, 0.4), "east")
+    cautions = _patterns.pattern_cautions(combine([yearly(500 * wobble(20)), stepped], "sum"))
+    assert [text[:22] for text in cautions] == ["For 'east': The change"] * is_major
+
+
+@pytest.mark.parametrize(
+    ("rate", "years", "is_steep"),
+    [(0.2, 6, True), (0.2, 3, False), (0.075, 12, True), (0.06, 12, False)],
+)
+def test_a_steep_fall_must_be_both_fast_and_deep(rate, years, is_steep):
+    counts = 900 * np.exp(-rate * (np.arange(20) - 19 + years).clip(0)) * wobble(20, 0.002)
+    decline = _patterns.recent_decline(yearly(counts))
+    assert bool(decline) is is_steep
+    if is_steep:
+        since = np.arange(2000, 2020) >= decline.start
+        slope = stats.linregress(np.arange(20)[since], np.log(counts[since])).slope
+        assert decline.rate == pytest.approx(-slope) == pytest.approx(rate, rel=0.02)
+        assert decline.reaches(counts[-1] / 2) == pytest.approx(2019 + math.log(2) / decline.rate)
+        assert decline.reaches(2 * counts[-1]) == 2019 and not decline.is_one_step
+
+
+def test_the_downswing_of_a_cycle_is_no_steep_fall_and_nor_is_a_final_zero():
+    cycle = np.tile([800, 400, 190, 100, 50, 200], 4)
+    assert _patterns.recent_decline(yearly(cycle[:-3])) is None
+    assert _patterns.recent_decline(yearly([800, 400, 190, 100, 0])) is None
+    assert _patterns.recent_decline(yearly([800, 400, 190, 100])).start == 2000
+
+
+def test_a_fall_that_is_nearly_all_in_the_last_count_has_that_steps_rate():
+    series = CountSeries([2000, 2001, 2002, 2003, 2005], [410, 420, 410, 400, 100])
+    assert _patterns.recent_decline(series) == pytest.approx((2003, math.log(2), 2005, 100, True))
