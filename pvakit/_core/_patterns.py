@@ -125,8 +125,8 @@ def _turn(times: Floats, logs: Floats) -> str:
         return ""
     runs = ", so good and bad years come in runs" if early[at] * late[at] < 0 else ""
     return (
-        f"The trend turned in about {times[4 + at]:.0f}, from {math.expm1(early[at]):+.0%} to "
-        f"{math.expm1(late[at]):+.0%} a year{runs}. One trend "
+        f"The trend turned in about {times[4 + at]:.0f}, from {math.expm1(early[at]):+z.0%} to "
+        f"{math.expm1(late[at]):+z.0%} a year{runs}. One trend "
         f"through the whole record {'understates' if late[at] < early[at] else 'may overstate'} "
         f"the danger: try --start {times[4 + at]:.0f} too."
     )

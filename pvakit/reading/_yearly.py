@@ -39,4 +39,14 @@ def one_a_year(times: Floats, counts: Floats, errors: Floats, how: str) -> Yearl
             f"{_wording.listing(odd)}. The {how} of more counts tends to be larger, whatever the "
             "population does."
         )
+    if (
+        how == "mean"
+        and len(partial := years[(visits > 0) & (visits <= 0.6 * usual)])
+        and usual > 3
+    ):
+        cautions.append(
+            f"Most years have {usual} counts, but there are far fewer in "
+            f"{_wording.listing(partial)}. If counts swing with the seasons, such a mean misleads: "
+            "use --start or --end to keep whole years."
+        )
     return Yearly(years, values, spreads, cautions)

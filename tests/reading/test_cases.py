@@ -228,3 +228,13 @@ def test_read_shows_what_was_understood_and_writes_it_tidily(tmp_path, capsys, r
     assert "--count pairs" in run("sample_n.csv", "read")
     assert main(["read", str(CASES / "region.csv")]) == 1
     assert main(["read", str(tidy), "--output", str(tidy)]) == 2
+
+
+@pytest.mark.parametrize(("months", "is_partial"), [(31, True), (32, False)])
+def test_a_mean_of_part_of_a_year_gets_a_caution(months, is_partial, tmp_path):
+    rows = [
+        f"{2020 + month // 12}-{month % 12 + 1:02}-15,{50 + month % 12}" for month in range(months)
+    ]
+    (tmp_path / "a.csv").write_text("\n".join(["date,count", *rows]))
+    cautions = " ".join(read_series(tmp_path / "a.csv", per_year="mean").cautions)
+    assert ("far fewer in 2022" in cautions) is is_partial

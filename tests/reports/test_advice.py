@@ -87,7 +87,7 @@ def test_a_fall_in_one_step_is_not_called_a_trend():
         "about 2026."
     )
     sure = [_advice.how_sure(risk(0.3, 0.2, 0.6), series) for series in (crash, FALLING)]
-    assert sure[0].endswith("Much rests on the last count.") and "not in doubt" in sure[1]
+    assert sure[0].startswith("Not sure, since nearly all") and "not in doubt" in sure[1]
 
 
 def test_advice_against_the_plans_that_do_clear_harm():
@@ -95,10 +95,8 @@ def test_advice_against_the_plans_that_do_clear_harm():
         name: Estimate(change, -1, 1) for name, change in [("a", 0.06), ("b", 0.04), ("c", -0.06)]
     }
     plans = SimpleNamespace(changes={}, without_compensation=SimpleNamespace(changes=changes))
-    assert _advice.against_plans(plans, is_target=False) == (
-        "The outlook is clearly worse with “a”. As things are now: "
-    )
-    assert "with “c”. Ask about a fall too" in _advice.against_plans(plans, is_target=True)
+    assert "clearly worse with “a”. If" in _advice.against_plans(plans, is_target=False)
+    assert "clearly worse with “c”. If" in _advice.against_plans(plans, is_target=True)
     plans.without_compensation = None
     assert _advice.against_plans(plans, is_target=False) == ""
 

@@ -154,7 +154,7 @@ def test_a_target_and_plans(figures, calls):
     )
     taken = two_digits(compared.risks["take"].value)
     assert f"Under the diffusion approximation, with “take” it is {taken}." in results["answer"]
-    assert words.startswith("Recovery: ") and "the target" in words.split("What next?")[1][:200]
+    assert words.startswith("Recovery: ") and "the target" in words.split("What next?")[1][:400]
     assert "How far ahead?" not in words and "other thresholds" not in words
     assert (fans[0]["target"], fans[0]["of"]) == (pytest.approx(400), "counts")
     assert "The chance under each plan" in report.answer().html

@@ -208,8 +208,8 @@ def test_the_answer_gives_twenty_years_too_if_that_is_much_graver():
     series, results = overview(slow, closed=False)
     later = forecast.fit(series, seed=1).chance(decline=0.5, horizon=20).value
     assert f"rising to {two_digits(later)} within 20 years" in results["answer"]
-    for asked in ({"horizon": 10}, {"decline": 0.5}):
-        assert "rising to" not in overview(slow, closed=False, **asked)[1]["answer"]
+    assert overview(slow, closed=False, decline=0.5)[1]["answer"] == results["answer"]
+    assert "rising to" not in overview(slow, closed=False, horizon=10)[1]["answer"]
     assert "rising to" not in overview([900, 950, 920, 910] * 5, closed=False)[1]["answer"]
 
 
@@ -224,7 +224,9 @@ def test_dying_out_is_mentioned_if_closed_was_not_said(counts):
 
 
 def test_a_closed_population_that_is_gone_gets_its_page():
-    _, results = overview([9, 7, 6, 4, 2, 1, 0], closed=True)
+    _, results = overview([9, 7, 6, 4, 2, 1, 0], closed=True, generation_time=5)
+    assert results["answer"].startswith("The last count found none.")
+    assert "Search again" in results["next_step"] and results["criterion_e"] is None
     assert results["threshold_reached"] and results["dying_out_in_10"] > 0.99
 
 
@@ -236,14 +238,40 @@ def test_criterion_e_is_about_dying_out_and_counts_towards_the_category():
     assert results["criterion_e"] == own.category == results["red_list"] == "CR"
     assert "E" in results["red_list_criteria"].split()
     assert not any("decline of" in caution for caution in results["cautions"])
+    (record,) = reports.assess(series, model="red-list", closed=True, generation_time=5)
+    assert record["criterion_e"] == record["red_list"] == "CR"
+    _, results = overview([10 * n for n in counts], closed=True, generation_time=1, threshold=25)
+    assert "its risk of falling to 25" in results["answer"]
     _, results = overview(counts, closed=False, generation_time=5)
     assert results["criterion_e"] is None and results["red_list"] is not None
+
+
+@pytest.mark.parametrize(
+    ("counts", "asked", "field", "event"),
+    [
+        ([405, 400, 410] * 5 + [280], {}, "halving_in_10", "halves within 10"),
+        ([7, 6, 7, 8] * 3, {"target": 8}, "dying_out_in_20", "dies out within 20"),
+    ],
+)
+def test_the_advice_heeds_a_grave_chance_that_was_not_asked_about(counts, asked, field, event):
+    _, results = overview(counts, closed=True, **asked)
+    assert (
+        f"The chance that it {event} years is {two_digits(results[field])}." in results["next_step"]
+    )
+    assert "no cause for alarm" not in results["next_step"]
+
+
+def test_the_usual_chances_are_in_time_steps_if_the_times_are_not_years(run, tmp_path):
+    (tmp_path / "a.csv").write_text("week,count\n1,50\n2,60\n3,45\n4,55\n")
+    assert "halves in 10 time steps" in run(tmp_path / "a.csv")
 
 
 def test_a_harmful_plan_gets_no_word_of_comfort_meant_for_no_plan(run, tmp_path):
     out = run(datasets.path("whooping_crane"), "--scenarios={hunt: {harvest_rate: 0.2}}")
     for text in (" ".join(out.split()), plain(first_page(tmp_path))):
-        assert "The outlook is clearly worse with “hunt”. As things are now: The last count" in text
+        assert "within 20 years of the last count" in text
+        assert "clearly worse with “hunt”. If that is a choice, cut it back" in text
+        assert "no cause for alarm" not in text and "seems small" not in text
     assert "as things are now, the chance that it" in out
     assert "How sure is this? As things are now:" in plain(first_page(tmp_path))
 

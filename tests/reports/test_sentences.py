@@ -236,6 +236,8 @@ def test_an_untested_question_claims_no_track_record(asked, words):
 def test_a_line_that_was_reached_leads_the_answer():
     sockeye = datasets.load("snake_river_sockeye")
     report = reports.Report(sockeye, model="forecast", end=1990, threshold=10, horizon=10)
+    assert report.results()["answer"].startswith("The last count found none.")
+    report = reports.Report(sockeye, model="forecast", end=1989, threshold=10, horizon=10)
     assert report.results()["answer"].startswith("The last count is already at or below that line.")
 
 

@@ -34,7 +34,7 @@ _READING = {option.name: option for option in reading.OPTIONS}
 _FORECAST = COMBINING[0]
 _FORECAST_HELP = {
     "threshold": "a size to fall to (by default it asks about halving, or dying out)",
-    "horizon": "how far ahead to look (default 10)",
+    "horizon": "how far ahead to look (default 10, or 20 with scenarios)",
 }
 _FORECAST_OPTIONS = {
     option.name: replace(option, help=_FORECAST_HELP.get(option.name, option.help))

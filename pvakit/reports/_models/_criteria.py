@@ -74,7 +74,7 @@ def extinction(fit: Outlook, question: dict[str, Any], settings: Asked) -> Any:
     loss: dict = {name: question.get(name) for name in ("threshold", "decline", "abundance")}
     is_about_loss = "target" not in question
     if settings.threshold is None and fit.closed:
-        loss, is_about_loss = {"threshold": 0}, True
+        loss, is_about_loss = {"threshold": 0}, fit.current > 0
     elif settings.overview and not settings.given("threshold", "decline"):
         is_about_loss = False
     extinction = None
@@ -92,7 +92,7 @@ def evidence(fit: Outlook, settings: Asked) -> Any:
         asked = settings.given(
             "window", "generation_time", "assessment_year", "mature_individuals", "pattern"
         )
-        if settings.threshold is not None or fit.closed:
+        if settings.threshold is not None or (fit.closed and fit.current > 0):
             asked["threshold"] = settings.threshold or 0
             asked |= settings.given("abundance", "method", "replicates")
         ceased = settings.causes == "ceased"
@@ -165,11 +165,14 @@ def printed_cells(record: Record) -> dict[str, str]:
     }
 
 
-def sentence(found: iucn.Assessment | None) -> str:
+def sentence(found: iucn.Assessment | None, threshold: float | None) -> str:
     if found is None:
         return ""
     met = _deciding(found)
-    grounds = _wording.listing(dict.fromkeys(_GROUNDS[name[0]] for name in met))
+    named = dict(_GROUNDS)
+    if threshold and threshold > 2:
+        named["E"] = f"its risk of falling to {_wording.exact(threshold)}"
+    grounds = _wording.listing(dict.fromkeys(named[name[0]] for name in met))
     basis = f" ({_wording.listing(met)}: {grounds})" if found.category else ""
     words = f"The Red List evidence points to {iucn.NAMES[found.category]}{basis}"
     if found.best_case == found.worst_case:

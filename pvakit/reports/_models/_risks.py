@@ -180,6 +180,19 @@ class RiskAnalysis(Analysis):
         """What the headline adds to its chance, about a longer horizon."""
         return ""
 
+    def also(self) -> str:
+        """A sentence that the answer adds, about another question."""
+        return ""
+
+    def warnings(self, risk: Risk) -> list[str]:
+        """The dangers that the leading chance leaves out, for the advice. Any may be empty."""
+        found = [_wording.on_topic(risk.cautions, "few")]
+        if self.plans:
+            found.append(_advice.against_plans(self.plans, is_target="target" in self.question))
+        if self.evidence and self.evidence.category and risk.value < _advice.HIGH:
+            found.append("Take the Red List evidence to an assessor.")
+        return found
+
     def details(self) -> Sequence[Block]:
         """What follows the first page."""
         return []
@@ -244,9 +257,12 @@ class RiskAnalysis(Analysis):
             when = f"{soon}, given the counts to {last}"
         words = [_advice.headline(lead.risk, f"{event} {soon}", falling, self.later())]
         if is_target and (year := _advice.likely_year(lead.curve, self.used)):
-            words.append(f"It is as likely as not by {_wording.exact(round(year, 2))}.")
+            words.append(
+                f"Reaching the target is as likely as not by {_wording.exact(round(year, 2))}."
+            )
         if self.record["threshold_reached"]:
-            words.insert(0, "The last count is already at or below that line.")
+            at = "is already at or below that line" if self.used.counts[-1] else "found none"
+            words.insert(0, f"The last count {at}.")
         comparison = {}
         if others:
             words.append(f"Under {own.source}, it is {two_digits(own.risk.value)}.")
@@ -257,11 +273,11 @@ class RiskAnalysis(Analysis):
                 "figures": spread(forecast_risk=lead.risk),
             }
         how_sure = _advice.how_sure(lead.risk, self.used)
-        next_step = _advice.next_step(lead.risk, lead.curve, self.used, is_target=is_target)
+        warning = " ".join(filter(None, self.warnings(lead.risk)))
         if self.plans:
             words.append(_advice.under_each_plan(self.plans, own.source if others else ""))
             how_sure = f"As things are now: {how_sure}"
-            next_step = _advice.against_plans(self.plans, is_target=is_target) + next_step
+        words += [self.also(), _criteria.sentence(self.evidence, self.settings.threshold)]
         reach = min(horizon, _MOST_STEPS * usual_gap(self.used))
         fan = futures_picture(
             fit, reach, size, "target" if is_target else "threshold", of=question.of
@@ -272,7 +288,7 @@ class RiskAnalysis(Analysis):
         return Page(
             kind="Recovery" if is_target else self.KIND,
             question=f"How likely is it that this population {event} {when}?",
-            answer=" ".join([*words, _criteria.sentence(self.evidence)]).strip(),
+            answer=" ".join(filter(None, words)),
             picture=plans_picture(self.plans) if self.plans else fan,
             table=table_of(self.plans) if self.plans else None,
             track_record=track_record(question, horizon, lead.risk.value, fit)
@@ -282,7 +298,9 @@ class RiskAnalysis(Analysis):
             how_sure=how_sure,
             how_far="" if self.settings.is_yearly else _advice.how_far(lead.curve, self.used),
             would_change=self.would_change(size),
-            next_step=next_step,
+            next_step=_advice.next_step(
+                lead.risk, lead.curve, self.used, is_target=is_target, warning=warning
+            ),
             cautions=cautions,
             said=[_wording.on_topic(cautions, topic) for topic in ("closed", "decline", "few")],
             results=[

@@ -20,6 +20,12 @@ from ._steps import Step
 
 _EVENTS = {"halving": "halves", "fall_90": "falls by 90%", "dying_out": "dies out"}
 _YEARS = (10, 20)
+# The usual chances that the advice must heed, whatever was asked, with the least that counts.
+_ALARMS = (
+    ("halving", 10, _advice.HIGH),
+    ("dying_out", 20, _advice.LOW),
+    ("halving", 20, _advice.HIGH),
+)
 _OVERVIEW_FIELDS = tuple(f"{event}_in_{years}" for event in _EVENTS for years in _YEARS)
 _OTHERS = {
     "mle": "the diffusion approximation",
@@ -164,7 +170,7 @@ class Forecast(_risks.RiskAnalysis):
     @classmethod
     def usual_question(cls, settings: Asked) -> tuple[float, dict[str, Any]]:
         if settings.overview:
-            return 10.0, {"decline": 0.5}
+            return (20.0 if settings.scenarios else 10.0), {"decline": 0.5}  # a plan takes time
         return 100.0, {"threshold": 0.0 if settings.closed else 1.0}
 
     def fields(self) -> dict[str, Any]:
@@ -191,25 +197,34 @@ class Forecast(_risks.RiskAnalysis):
 
     def later(self) -> str:
         """Ten years was our choice, so it must not hide a graver answer at twenty."""
-        asked = self.settings.given("threshold", "decline", "target", "horizon", "by")
-        if asked or self.settings.is_yearly or not self.overview:
+        if self.settings.given("horizon", "by") or self.settings.is_yearly or not self.overview:
             return ""
-        chance = self.overview["halving" if "decline" in self.question else "dying_out"][20]
+        asked = self.question | {"horizon": 20} | self.settings.given("replicates")
+        chance = self.fit.chance(**asked).value
         if chance < _advice.LOW or _advice.in_words(chance) == _advice.in_words(self.risk.value):
             return ""
         return f", rising to {_wording.two_digits(chance)} within {_advice.period(20, self.used)}"
 
-    def _dying_out_if_closed(self) -> str:
+    def also(self) -> str:
         if not isinstance(self.if_closed, float) or self.if_closed < _advice.LOW:
             return ""
         event = f"its chance of dying out within {_advice.period(20, self.used)}"
         chance = _wording.two_digits(self.if_closed)
         if _wording.on_topic(self.risk.cautions, "closed"):
-            return f" If it is closed, {event} is {chance}."
+            return f"If it is closed, {event} is {chance}."
         return (
-            f" If this is a whole population that none can join, {event} is {chance}. Say whether "
+            f"If this is a whole population that none can join, {event} is {chance}. Say whether "
             "it is, with --closed or --no-closed."
         )
+
+    def warnings(self, risk: Risk) -> list[str]:
+        found = {}
+        is_mild = risk.value < _advice.HIGH or "target" in self.question
+        for name, years, bar in _ALARMS if is_mild else ():
+            if name not in found and (chance := self.overview.get(name, {}).get(years, 0)) >= bar:
+                event = f"{_EVENTS[name]} within {_advice.period(years, self.used)}"
+                found[name] = f"The chance that it {event} is {_wording.two_digits(chance)}."
+        return [*found.values(), *super().warnings(risk)]
 
     def _usual_chances(self) -> Table:
         rows = [
@@ -243,7 +258,6 @@ class Forecast(_risks.RiskAnalysis):
         check = "Simpler models, which have done worse on real populations, are a check."
         would_change = " ".join(["What would change the answer?", *page.would_change])
         return page._replace(
-            answer=page.answer + self._dying_out_if_closed(),
             table=page.table or self._usual_chances(),
             how_far="",
             would_change=[],
@@ -254,8 +268,9 @@ class Forecast(_risks.RiskAnalysis):
 
     @classmethod
     def index_cells(cls, record: Record) -> dict[str, Cell]:
+        unit = "years" if (record["first_year"] or 0) >= 1000 else "time steps"
         usual = {
-            f"{_EVENTS[name[:-6]]} in {name[-2:]} years": record[name] for name in _OVERVIEW_FIELDS
+            f"{_EVENTS[name[:-6]]} in {name[-2:]} {unit}": record[name] for name in _OVERVIEW_FIELDS
         }
         cells = {k: Cell(_wording.two_digits(v), v) for k, v in usual.items() if v is not None}
         return cells or super().index_cells(record)

@@ -34,11 +34,15 @@ def evidence(series: CountSeries, settings: Asked) -> iucn.Assessment:
     asked = settings.given(
         "window", "generation_time", "assessment_year", "mature_individuals", "pattern"
     )
+    known = series
+    if settings.closed is not None:
+        known = series.between(end=settings.assessment_year).observed()
     if settings.threshold is not None:
         asked |= settings.given("threshold", "abundance")
+    elif settings.closed and len(known) > 2 and known.counts[-1] > 0:
+        asked["threshold"] = 0
     fit = None
-    if settings.threshold is not None and settings.closed is not None:
-        known = series.between(end=settings.assessment_year)
+    if "threshold" in asked and settings.closed is not None:
         fit = pvakit.forecast.fit(known, closed=settings.closed)
     ceased = settings.causes == "ceased"
     return pvakit.iucn.assess(fit or series, causes_ceased=ceased, seed=settings.seed, **asked)
@@ -63,7 +67,7 @@ class RedList(Analysis):
     OPTIONS = (
         _shared.generation_time("needed, to set the windows"),
         *_criteria.OPTIONS,
-        _options.non_negative("threshold", "N", "adds Criterion E, by the forecast"),
+        _options.non_negative("threshold", "N", "adds Criterion E, by the forecast (0 if closed)"),
         _shared.FALL[2],
         _options.fraction("decline", "adds the chance that the past reduction is at least this"),
         _shared.ZEROS,
@@ -165,6 +169,7 @@ class RedList(Analysis):
         chances = _wording.listing(
             f"{_name(k)} {_wording.share(v)}" for k, v in past.chances.items()
         )
+        verdict = _criteria.sentence(found, self.settings.threshold)
         sure = "Sure" if found.best_case == found.worst_case else "Not sure"
         beyond = f", and {past.extrapolated:.3g} of those years lie outside the record"
         lacking = "range or threats"
@@ -174,7 +179,7 @@ class RedList(Analysis):
             kind="Red List evidence",
             question=f"Which Red List category do these counts point to in "
             f"{math.floor(past.assessment_year)}?",
-            answer=f"{_criteria.sentence(found)} This is evidence for an assessor, not a listing.",
+            answer=f"{verdict} This is evidence for an assessor, not a listing.",
             picture=_criteria.trend_picture(past, height=2.5),
             sides=sides,
             how_sure="These two counts give no measure of their own error."

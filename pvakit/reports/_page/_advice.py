@@ -96,14 +96,15 @@ def headline(risk: Risk, event: str, falling: str, later: str = "") -> str:
 
 
 def how_sure(risk: Risk, series: CountSeries) -> str:
+    span = f"Any chance from {spanning(risk.lower, risk.upper)} would fit these counts."
+    decline = recent_decline(series)
+    if decline and decline.is_one_step:
+        return f"Not sure, since nearly all of the fall is in the last count. {span}"
     if two_digits(risk.lower) == two_digits(risk.upper):
         return f"Quite sure: even the limits are {two_digits(risk.lower)}."
-    span = f"Any chance from {spanning(risk.lower, risk.upper)} would fit these counts."
     if risk.upper < LOW or risk.lower > HIGH:
         return f"Fairly sure that the chance is {'low' if risk.upper < LOW else 'high'}. {span}"
-    if (decline := recent_decline(series)) and decline.is_one_step:
-        span += " Much rests on the last count."
-    elif decline:
+    if decline:
         span += " The fall so far is not in doubt, only how long it will go on."
     return f"{'Not at all' if risk.lower < LOW and risk.upper > HIGH else 'Not very'} sure. {span}"
 
@@ -145,8 +146,13 @@ def likely_year(curve: RiskCurve, series: CountSeries) -> float | None:
     return float(series.times[-1] + ahead[0]) if len(ahead) else None
 
 
-def next_step(risk: Risk, curve: RiskCurve, series: CountSeries, *, is_target: bool = False) -> str:
-    if recent_decline(series):
+def next_step(
+    risk: Risk, curve: RiskCurve, series: CountSeries, *, is_target: bool = False, warning: str = ""
+) -> str:
+    """No word of comfort follows a ``warning``, of a danger that this chance leaves out."""
+    if series.counts[-1] == 0:
+        advice = "Search again, as widely as you can, before taking the population as lost."
+    elif recent_decline(series):
         advice = "Plan as if the fall will go on. Find its causes, and act on them now."
     elif is_target:
         advice = "Keep counting by the same method, and do not take the target as met until it is."
@@ -159,13 +165,13 @@ def next_step(risk: Risk, curve: RiskCurve, series: CountSeries, *, is_target: b
             f"Whatever this chance, the latest counts show {_wording.fall(lost)} from the "
             "earliest. Find out why, act on any known threat, and keep counting."
         )
-    elif few := _wording.on_topic(risk.cautions, "few"):
-        advice = f"{few} Find out whether they are breeding, and act on any known threat."
     elif _wording.on_topic(risk.cautions, "closed"):
         advice = (
             "Find out whether animals can come from elsewhere. If none can, plan on the higher "
             "chance. Keep counting, and act on any known threat."
         )
+    elif warning:
+        advice = "Act on any known threat, and keep counting."
     elif risk.upper < LOW:
         advice = "These counts give no cause for alarm. Keep counting, and watch for a sharp fall."
     else:
@@ -176,7 +182,7 @@ def next_step(risk: Risk, curve: RiskCurve, series: CountSeries, *, is_target: b
             f"{verdict} Act on any known threat, keep counting by the same method, and repeat this "
             f"report within {period(min(max(_low_until(curve), 1), 5), series)}."
         )
-    return stale_count(series) + advice
+    return stale_count(series) + f"{warning} {advice}".strip()
 
 
 def against_plans(plans: WhatIf, *, is_target: bool) -> str:
@@ -186,10 +192,10 @@ def against_plans(plans: WhatIf, *, is_target: bool) -> str:
     worse = [f"\u201c{name}\u201d" for name, own in changes.items() if sign * own.value > _WORSE]
     if not worse:
         return ""
-    words = f"The outlook is clearly worse with {_wording.listing(worse)}."
-    if is_target:
-        words += " Ask about a fall too, with --decline."
-    return f"{words} As things are now: "
+    return (
+        f"The outlook is clearly worse with {_wording.listing(worse)}. If that is a choice, cut it "
+        "back, or first ask what it does to the chance of a deep fall (--decline 0.9)."
+    )
 
 
 def yearly_change(drift: float, series: CountSeries) -> str:
