@@ -71,6 +71,11 @@ class Fit(Outlook):
         return self.series.notes
 
     @property
+    def level(self) -> float:
+        """That of its intervals."""
+        return self.drift.level
+
+    @property
     def increments(self) -> int:
         """The number of changes between counts."""
         return len(self.series) - 1

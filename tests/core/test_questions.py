@@ -9,7 +9,6 @@ from support import assert_share, share_margin
 
 import pvakit
 from pvakit import (
-from pvakit._core._questions import Question
     CountSeries,
     InputError,
     Scenario,
@@ -20,6 +19,7 @@ from pvakit._core._questions import Question
     growth,
     plots,
 )
+from pvakit._core._questions import Question
 
 BELUGAS = datasets.load("cook_inlet_beluga")
 FITS = {
@@ -268,7 +268,10 @@ def test_a_wrong_keyword_is_named_without_a_function_that_was_not_called(model):
         ({"threshold": 0}, "dies out"),
         ({"decline": 0.3, "of": "counts"}, "falls by 30%, judged by its counts,"),
         ({"threshold": 5, "abundance": 80}, "falls from 80 to 5 pairs"),
-        ({"target": 90, "abundance": 80, "for_years": 2}, "reaches 90 pairs from 80 for 2 years running"),
+        (
+            {"target": 90, "abundance": 80, "for_years": 2},
+            "reaches 90 pairs from 80 for 2 years running",
+        ),
         ({"target": 90, "mean_of": 3}, "reaches 90 pairs, judged by the 3-year mean,"),
         (
             {"threshold": 5, "mean_of": 4, "mean": "geometric", "of": "counts"},
@@ -286,6 +289,8 @@ def test_a_question_in_words(options, words):
         ({"decline": 0.5}, 3, 2, [0, 1, 2, 3]),
         ({"decline": 0.5}, 1.2, 0.5, [0, 0.5, 1, 1.2]),
         ({"target": 9}, 2.9, 0.5, [0, 1, 2]),
+        ({"decline": 0.5, "for_years": 2}, 2.9, 0.5, [0, 1, 2]),
+        ({"decline": 0.5, "mean_of": 2}, 2.9, 0.5, [0, 1, 2]),
     ],
 )
 def test_when_the_futures_are_looked_at(options, horizon, gap, times):

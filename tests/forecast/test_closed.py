@@ -190,6 +190,11 @@ def test_the_chance_is_that_of_its_own_futures():
     assert (counts != sizes).any()
 
 
+def test_an_open_sum_has_no_one_table_of_draws():
+    with pytest.raises(InputError, match="Each subpopulation has its own parameters"):
+        forecast.fit([CROWS, replace(CROWS, counts=CROWS.counts + 3)], combine="sum").draws()
+
+
 def test_a_sum_is_closed_as_a_whole():
     halves = [
         replace(CROWS, counts=np.floor(CROWS.counts / 2)),
