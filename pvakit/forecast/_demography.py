@@ -73,7 +73,7 @@ def births_and_deaths(
             r = min(max(growth[path], -_STEEPEST), _STEEPEST)
             births = turnover[path] / 2 + max(r, 0.0)
             if two_sexes and sizes[path] < _SURELY_BOTH_SEXES:
-                unmated = births * 0.5 ** (sizes[path] - 1)
+                unmated = math.ldexp(births, 1 - int(sizes[path]))  # halved for each but the first
                 births -= unmated
                 r -= unmated
             factor = math.exp(r)

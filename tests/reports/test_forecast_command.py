@@ -292,3 +292,10 @@ def test_a_likely_slip_gets_a_caution(asked, words, proper):
         options = {"model": "forecast", "decline": 0.5, "horizon": 5, "replicates": 100} | options
         (record,) = reports.assess(BELUGAS, closed=False, **options)
         assert (words in " ".join(record["cautions"])) is is_slip
+
+
+def test_the_caption_speaks_of_dying_out_only_if_the_picture_reaches_zero():
+    asked = {"model": "forecast", "closed": True, "threshold": 0, "horizon": 10}
+    for name, reaches in [("vaquita", True), ("whooping_crane", False)]:
+        page = reports.Report(datasets.load(name), **asked).answer().html
+        assert ("drops off the bottom" in page) is reaches

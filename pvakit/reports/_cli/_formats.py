@@ -91,7 +91,7 @@ def in_words(records: Records) -> str:
             lines += [record["answer"], "", *usual.lines(), "", record["next_step"]]
             said = record["answer"] + record["next_step"]
             lines += [f"Caution: {text}" for text in record["cautions"] if text not in said]
-        filled = [textwrap.fill(printable(line), 100, break_on_hyphens=False) for line in lines]
+        filled = [textwrap.fill(printable(line), 80, break_on_hyphens=False) for line in lines]
         paragraphs.append("\n".join(filled).strip())
     return "\n\n".join(paragraphs) + "\n"
 

@@ -39,10 +39,12 @@ def futures_picture(
     handles, labels = axes.get_legend_handles_labels()
     labels = [name if label == "threshold" else label for label in labels]
     axes.legend(handles, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
-    remark = remark if line else "A future that drops off the bottom has died out."
+    if not line:
+        reaches_zero = axes.get_ylim()[0] < 1
+        remark = "A future that drops off the bottom has died out." if reaches_zero else ""
     return plots.show(
         axes,
-        caption=f"The counts, and the spread of the forecast's possible futures. {remark}",
+        caption=f"The counts, and the spread of the forecast's possible futures. {remark}".strip(),
         alt=f"The counts from {_wording.period(fit.series.times)}, and then a fan of futures.",
     )
 
