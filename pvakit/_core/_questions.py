@@ -50,10 +50,10 @@ class Question:
     def is_extinction(self) -> bool:
         return self.threshold == 0 and self.decline is None
 
-    @property
-    def is_near_zero(self) -> bool:
+    def is_near_zero(self, series: CountSeries) -> bool:
         """Whether it is about dying out, or about the last one or two, which is much the same."""
-        return self.threshold is not None and self.abundance is None and self.threshold <= 2
+        is_low = self.threshold is not None and self.abundance is None and self.threshold <= 2
+        return is_low and not why_not_individuals(series)
 
     @property
     def is_rule(self) -> bool:

@@ -17,7 +17,7 @@ die at random about it. A decline may also set in, the more likely the fewer are
 
 from ..curves import Chance
 from ._assumptions import Assumptions
-from ._fit import TESTED_YEARS as TESTED_YEARS
+from ._cautions import TESTED_YEARS as TESTED_YEARS
 from ._fit import Fit, fit
 from ._parts import smoothed_sizes as smoothed_sizes
 from ._results import Evidence, Sizes

@@ -12,13 +12,13 @@ from scipy import special
 
 from .._core import _checks
 from .._core._checks import Floats, Seed
-from .._core._individuals import closed_cautions, why_not_individuals
+from .._core._individuals import why_not_individuals
 from .._core._outlook import Outlook
-from .._core._patterns import pattern_cautions, recent_decline
+from .._core._patterns import recent_decline
 from .._core._questions import Question
 from .._core._scenario import Action, Request
 from .._core._thresholds import check_not_reached
-from .._core._zeros import without_zeros, zero_cautions
+from .._core._zeros import without_zeros
 from .._display import _wording
 from ..errors import InputError
 from ..estimate import Estimate, tail_shares
@@ -26,11 +26,10 @@ from ..series import (
     CountSeries,
     as_one,
     observed_counts,
-    record_cautions,
     unit_of,
-    usual_gap,
     year_of,
 )
+from . import _cautions
 from ._assumptions import Assumptions
 from ._parts import closed_posterior, posteriors, total_sizes
 from ._posterior import DRAWS, Posterior
@@ -51,12 +50,7 @@ from ._results import Evidence, Sizes
 if TYPE_CHECKING:
     import pandas as pd
 
-TESTED_YEARS = 20  # how far ahead
-_TESTED_TO_ZERO = 10
-_FEW = 50  # individuals
-_FEWEST_TESTED = 8  # counts
 _WANDERING = Assumptions(regulated=0, mixed=0, cycling=0, trends=(0, 0, 0, 1))
-_LARGE = 500  # individuals
 _SUMMARY_SEED = 0  # so that a fit's own figures never vary
 
 
@@ -242,69 +236,11 @@ class Fit(Outlook):
         self, question: Question, horizon: float, value: float | None
     ) -> tuple[str, ...]:
         cautions = super()._cautions_for(question, horizon, value)
-        what, tested = "Forecasts", TESTED_YEARS
-        if question.is_near_zero:
-            what, tested = "Chances of dying out", _TESTED_TO_ZERO
-        if horizon > tested * self._year:
-            cautions += (
-                _wording.Minor(
-                    f"{what} have been tested on real populations up to {tested} years ahead. "
-                    "Beyond that, any chance rests on the model alone."
-                ),
-            )
-        if self.closed:
-            cautions += self._closed_cautions(None if question.target else value)
-        if value is not None and value < 0.5 and not question.target and self._is_falling:
-            cautions += (
-                _wording.Grave(
-                    "The latest counts are falling steeply. The forecast allows that this may "
-                    "stop. If it goes on, the danger is greater than shown.",
-                    topic="decline",
-                ),
-            )
-        is_unsaid = self.closed is None and (question.abundance, question.target) == (None, None)
-        if is_unsaid and value is not None and self._might_be_graver and self.if_closed:
-            other = self.if_closed.chance(horizon=horizon, replicates=DRAWS, **vars(question)).value
-            if is_graver(other, value):
-                cautions += (
-                    _wording.Grave(
-                        "If this is a whole population that none can join, the chance is "
-                        f"{'about ' * (other < 0.99)}{_wording.share(other)}. Say whether it is, "
-                        "with --closed or --no-closed (closed=True or False in Python).",
-                        topic="closed",
-                    ),
-                )
-        return cautions
-
-    def _closed_cautions(self, risk: float | None) -> tuple[str, ...]:
-        last = self.series.counts[-1]
-        found: list[str] = []
-        if 0 < last < self.current / 1.5 - 1:
-            found.append(
-                _wording.Grave(
-                    f"The last count, {_wording.number(last)}, is taken in part as a miscount, and "
-                    f"the futures start from about {_wording.rounded(self.current)}. If that count "
-                    "is right, the danger is greater than shown."
-                )
-            )
-        if risk is not None and risk < 0.2 and last < _FEW:
-            found.append(
-                _wording.Grave(
-                    "With so few left, a low chance is no reason for ease. Small wild populations "
-                    "have died out with little warning in their counts.",
-                    topic="few",
-                )
-            )
-        return tuple(found)
+        return cautions + tuple(_cautions.of_a_chance(self, question, horizon, value))
 
     @cached_property
     def _is_falling(self) -> bool:
         return recent_decline(self.series) is not None
-
-    @property
-    def _might_be_graver(self) -> bool:
-        """A large population that is not falling steeply gets much the same answer either way."""
-        return self.series.counts[-1] < _LARGE or self._is_falling
 
     def _title(self) -> str:
         counts = f"{len(self.series)} counts, {_wording.period(self.series.times)}"
@@ -314,11 +250,6 @@ class Fit(Outlook):
         allowed = {name: item for name, item in self.evidence.items() if item.prior > 1e-9}
         weights = {f"weight for {name}": item._words() for name, item in allowed.items()}
         return {"current size": self.current, "drift": self.drift, **weights}
-
-
-def is_graver(if_closed: float, if_open: float) -> bool:
-    """Whether the two chances differ by enough to change a decision."""
-    return if_closed - if_open > max(0.03, min(0.5 * if_open, 0.1))
 
 
 def _draw_of_path(request: Request) -> np.ndarray:
@@ -331,44 +262,6 @@ def _shares(found: list[Posterior]) -> Floats:
         [own.record.countings[0].logs[-1] - 300 * (own.record.lost <= 0) for own in found]
     )
     return sizes / sizes.sum()
-
-
-def _cautions(series: CountSeries, closed: bool) -> tuple[str, ...]:
-    found = list(record_cautions(series))
-    if closed:
-        found += closed_cautions(series)
-    found += pattern_cautions(series)
-    found += zero_cautions(series, closed=closed and not series.parts)
-    if series.combined_as == "sum" and not closed:
-        found.append(
-            "Half of the futures give the subpopulations the same good and bad years, and half "
-            "give each its own. The forecast was tuned on single series, and not on sums."
-        )
-    if usual_gap(series) < 0.6 * year_of(series):
-        found.append(
-            _wording.Grave(
-                "There are several counts a year, and the forecast knows nothing of seasons, so a "
-                "seasonal low can pass for a fall. Use one season's counts, or make one count of "
-                "each whole year's with --per-year (per_year= in Python)."
-            )
-        )
-    if len(series) < _FEWEST_TESTED:
-        found.append(
-            f"With only {len(series)} counts, the forecast leans heavily on how other populations "
-            "have behaved."
-        )
-    if series.counts[-1] == 0:
-        found.append(
-            _wording.Grave("The latest count is zero: the population may be gone already.")
-        )
-    elif series.counts.all() and not series.parts:
-        slopes = np.diff(np.log(series.counts)) / np.diff(series.times)
-        if np.ptp(slopes) < 1e-9:
-            found.append(
-                "The counts show no variation about their trend. If they were filled in from a "
-                "curve, the forecast is far too sure."
-            )
-    return tuple(found)
 
 
 def fit(
@@ -451,5 +344,5 @@ def fit(
     else:
         found = posteriors(series, year, assumptions._prior())
     own_seed = int(_checks.generator(seed).integers(2**63))
-    cautions = doubts + _cautions(series, bool(closed))
+    cautions = doubts + _cautions.of_the_counts(series, bool(closed))
     return Fit(series, assumptions, level, notes, cautions, found, year, own_seed, closed)

@@ -9,7 +9,7 @@ from scipy import linalg, stats
 from support import assert_mean, assert_share, says, share_margin
 
 from pvakit import CountSeries, InputError, combine, datasets, diffusion, forecast
-from pvakit.forecast import _demography, _fit, _priors
+from pvakit.forecast import _cautions, _demography, _priors
 
 CROWS = datasets.load("hawaiian_crow").between(end=1998)
 PATHS = 100_000
@@ -99,6 +99,11 @@ def test_dying_out_has_been_tested_less_far_ahead_than_falls(asked, tested):
     fit = forecast.fit(yearly([30, 34, 28, 31, 29]), closed=True, seed=1)
     within, beyond = (fit.chance(horizon=h, **asked) for h in (tested, tested + 1))
     assert not says(within, "have been tested") and says(beyond, f"up to {tested} years ahead")
+
+
+def test_a_low_threshold_for_an_index_is_not_about_dying_out():
+    fit = forecast.fit(yearly([3.1, 3.4, 2.8, 3.1, 2.9], unit="index"), seed=1)
+    assert not says(fit.chance(threshold=1, horizon=15), "have been tested")
 
 
 def test_a_closed_fit_shows_no_weight_for_the_cycles_that_it_lacks():
@@ -229,7 +234,7 @@ def test_if_nothing_was_said_the_graver_answer_is_a_caution():
     ],
 )
 def test_what_counts_as_graver(if_closed, if_open, is_graver):
-    assert _fit.is_graver(if_closed, if_open) is is_graver
+    assert _cautions.is_graver(if_closed, if_open) is is_graver
 
 
 @pytest.mark.parametrize(

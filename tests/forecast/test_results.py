@@ -9,7 +9,7 @@ from support import assert_mean, assert_share, limits, says
 
 from pvakit import CountSeries, InputError, Scenario, combine, datasets, forecast
 from pvakit._core._scenario import Request
-from pvakit.forecast import _fit
+from pvakit.forecast import _cautions, _fit
 
 YEARS = np.arange(2001.0, 2021.0)
 NOISE = np.random.default_rng(1).normal(0, 0.2, (2, 20))
@@ -128,7 +128,9 @@ def test_only_a_small_or_falling_population_might_be_graver_if_closed():
         ([*steady, 500], False),
         (100 * FEW.counts, True),
     ]:
-        assert forecast.fit(CountSeries(FEW.times, counts))._might_be_graver == expected
+        fit = forecast.fit(CountSeries(FEW.times, counts))
+        fit.chance(decline=0.5, horizon=5, replicates=10)
+        assert ("if_closed" in vars(fit)) is expected  # whether the second fit was made
 
 
 @pytest.mark.parametrize(
@@ -141,8 +143,8 @@ def test_only_a_small_or_falling_population_might_be_graver_if_closed():
     ],
 )
 def test_each_caution_and_its_absence(words, doubtful, sound):
-    assert any(words in caution for caution in _fit._cautions(doubtful, False))
-    assert not any(words[:9] in caution for caution in _fit._cautions(sound, False))
+    assert any(words in caution for caution in _cautions.of_the_counts(doubtful, False))
+    assert not any(words[:9] in caution for caution in _cautions.of_the_counts(sound, False))
 
 
 @pytest.mark.parametrize("name", ["usual_sd", "decline_rate"])

@@ -40,7 +40,7 @@ def track_record(question: Question, horizon: float, chance: float, fit: Outlook
         return _fared(rows, chance, "real surveys", "a count doubling within 10 years")
     size = question.size(fit.current)
     rows = study_rows("extinction_reliability", model="forecast")
-    if question.is_near_zero:
+    if question.is_near_zero(fit.series):
         if not fit.closed:
             leks = [row for row in rows if row["collection"] == "leks"]
             return _fared(leks, chance, "sage-grouse leks", "losing the site within 10 years")
