@@ -124,3 +124,21 @@ def test_the_downswing_of_a_cycle_is_no_steep_fall_and_nor_is_a_final_zero():
 def test_a_fall_that_is_nearly_all_in_the_last_count_has_that_steps_rate():
     series = CountSeries([2000, 2001, 2002, 2003, 2005], [410, 420, 410, 400, 100])
     assert _patterns.recent_decline(series) == pytest.approx((2003, math.log(2), 2005, 100, True))
+
+
+def test_a_noisy_fall_is_clear_just_when_a_regression_says_so():
+    random = np.random.default_rng(3)
+    verdicts = []
+    for _ in range(200):
+        logs = 6 - 0.2 * np.arange(8) + random.normal(0, 0.6, 8)
+        logs[-1] = logs.min() - 0.01
+        clear = []
+        for first in range(6):
+            line = stats.linregress(np.arange(first, 8), logs[first:], alternative="less")
+            is_unbroken = (np.diff(logs[first:]) < 0).all()
+            is_new_low = logs[-1] < logs[: first + 1].min() - math.log(2)
+            is_deep = -line.slope * (7 - first) >= math.log(2)
+            clear.append(is_deep and (line.pvalue < 0.02 or (is_unbroken and is_new_low)))
+        verdicts.append(any(clear))
+        assert bool(_patterns.recent_decline(yearly(np.exp(logs)))) == any(clear)
+    assert 50 < sum(verdicts) < 170

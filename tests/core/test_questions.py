@@ -20,6 +20,7 @@ from pvakit import (
     plots,
 )
 from pvakit._core._questions import Question
+from pvakit._core._scenario import Action, Request
 
 BELUGAS = datasets.load("cook_inlet_beluga")
 FITS = {
@@ -295,3 +296,20 @@ def test_a_question_in_words(options, words):
 )
 def test_when_the_futures_are_looked_at(options, horizon, gap, times):
     assert Question(**options).times_ahead(horizon, 1, gap).tolist() == times
+
+
+@pytest.mark.parametrize(
+    ("changes", "size"),
+    [
+        ({"release": 6}, 100 + 6 * 2 * 0.5),
+        ({"harvest": 6}, 100 - 6 * 2 * 0.5),
+        ({"harvest_rate": 0.19}, 90),
+        ({"growth_change": 0.2}, 100 * np.exp(0.1)),
+        ({"ceiling": 30}, 60),
+    ],
+)
+def test_a_scenario_acts_in_proportion_to_the_step_and_in_the_counts_units(changes, size):
+    """Each animal is two units of the counts, and the step is half a year."""
+    random = np.random.default_rng(1)
+    request = Request(np.ones(1), 1, False, random, scenario=Scenario(**changes), animal=2)
+    assert Action(request, 2000, unit=0.25)(np.array([100.0]), 2, 2) == pytest.approx([size])
