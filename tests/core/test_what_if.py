@@ -55,6 +55,14 @@ def test_a_late_take_has_its_closed_form_ratios_and_is_never_best(asked):
     assert printed.split()[-5:] == ["0.60", "(0.60", "to", "0.60)", "0.950"]
 
 
+def test_with_no_ratios_the_table_gives_the_chance_of_being_safest():
+    model = pvakit.growth.Model("ricker", growth_rate=0.2, capacity=50, variance=0.1)
+    plans = {"now": Scenario(), "take": Scenario(harvest_rate=0.2)}
+    found = pvakit.growth.what_if(model, plans, threshold=5, horizon=10, replicates=400, seed=1)
+    *_, now, take = repr(found).splitlines()[:4]
+    assert now.endswith("over 99%") and take.endswith("under 1%")
+
+
 def test_a_regulated_fit_is_compared_with_and_without_compensation():
     fit = forecast.fit(datasets.load("wytham_great_tit"), closed=False, seed=1)
     plans = {"now": Scenario(), "take": Scenario(harvest_rate=0.05), "late": Scenario(start=2050)}

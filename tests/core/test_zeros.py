@@ -1,5 +1,7 @@
 """How a zero is read, against the table in the reference on file formats."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -73,6 +75,12 @@ def test_the_users_own_treatment_is_noted_and_reaches_every_part(zeros, value, w
         combine([yearly([5, 0, 7]), yearly([1, 1, 1], "b")], "sum"), zeros
     )
     assert whole.counts[1] == (7 if zeros == "omit" else 1.5)
+
+
+def test_a_sum_keeps_its_name_and_source_when_its_zeros_are_treated():
+    whole = combine([yearly([5, 0, 7]), yearly([1, 1, 1], "b")], "sum", name="both")
+    treated, _ = _zeros.without_zeros(replace(whole, source={"file": "a.csv"}), 1)
+    assert (treated.name, treated.source["file"]) == ("both", "a.csv")
 
 
 def test_a_model_that_takes_logarithms_must_be_told():

@@ -238,3 +238,36 @@ def test_a_mean_of_part_of_a_year_gets_a_caution(months, is_partial, tmp_path):
     (tmp_path / "a.csv").write_text("\n".join(["date,count", *rows]))
     cautions = " ".join(read_series(tmp_path / "a.csv", per_year="mean").cautions)
     assert ("far fewer in 2022" in cautions) is is_partial
+
+
+def test_limits_give_a_log_normal_error_and_must_hold_the_count(tmp_path):
+    """A log SD of 0.5 has 95% limits at 0.3753 and 2.6644 times the count, and a CV of 0.5329."""
+    rows = "year,count,lcl,ucl\n2001,100,37.53,266.44\n2002,100,0,266.44\n2003,100,,\n"
+    path = tmp_path / "a.csv"
+    path.write_text(rows)
+    errors = read_series(path, lower="lcl", upper="ucl").standard_errors
+    assert errors == pytest.approx([53.29, 53.29, float("nan")], abs=0.02, nan_ok=True)
+    for wrong in ("2004,100,110,200\n", "2004,100,50,90\n"):
+        path.write_text(rows + wrong)
+        with pytest.raises(InputError, match="limits do not hold the count"):
+            read_series(path, lower="lcl", upper="ucl")
+
+
+def test_a_heading_over_repeated_headings_is_joined_to_them_with_a_note(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("Survey\n,North,South\nyear,pairs,pairs\n2001,5,50\n2002,6,60\n2003,7,70\n")
+    north, south = read_populations(path).values()
+    assert (north.counts.tolist(), south.counts.tolist()) == ([5, 6, 7], [50, 60, 70])
+    assert "North" in north.name and "The headings were joined from rows 2 and 3." in north.notes
+    path.write_text("year,pairs\n2001,5\n2002,6\n2003,7\n")
+    assert "joined" not in " ".join(read_series(path).notes)
+
+
+@pytest.mark.parametrize("end", ["\n", "\r"])
+def test_the_limit_on_rows_holds_with_either_line_ending(end, tmp_path, monkeypatch):
+    monkeypatch.setattr("pvakit.reading._formats._text.MAX_ROWS", 3)
+    (tmp_path / "a.csv").write_bytes(
+        end.join(["year,n", *(f"200{i},5" for i in range(5))]).encode()
+    )
+    with pytest.raises(InputError, match="the limits are 3 rows"):
+        read_series(tmp_path / "a.csv")
