@@ -92,15 +92,15 @@ def _abrupt_change(times: Floats, logs: Floats, since: float) -> str:
     if t < 2.5:
         return ""
     before, after = logs[: at + 1], logs[at + 1 :]
-    kept = (np.median(after[:5]) - np.median(before[-5:])) / changes[at]
-    is_lasting = len(after) > 2 and kept > 0.6
+    has_held = (np.median(after[:5]) - np.median(before[-5:])) / changes[at] > 0.6
+    is_lasting = has_held and len(after) > 2
     within = before.var() * len(before) + after.var() * len(after)
     is_level = min(len(before), len(after)) > 3 and within < 0.15 * logs.var() * len(logs)
     if 2 * q * special.stdtr(q - 2, -t) > 0.05 and not (is_lasting and is_level):
         return ""
     when = _wording.exact(round(times[at + 1], 2))
     words = f"The change ending in {when} is far larger than the rest"
-    if len(after) <= 2 and changes[at] < 0 and kept > 0.6:
+    if has_held and not is_lasting and changes[at] < 0:
         return f"{words}. Check it, since the answer rests on it. If it is real, worse may follow."
     if not is_lasting:
         return f"{words}. Check that count. If crashes are real, the risk may be too low."

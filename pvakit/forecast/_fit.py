@@ -22,13 +22,7 @@ from .._core._zeros import without_zeros
 from .._display import _wording
 from ..errors import InputError
 from ..estimate import Estimate, tail_shares
-from ..series import (
-    CountSeries,
-    as_one,
-    observed_counts,
-    unit_of,
-    year_of,
-)
+from ..series import CountSeries, as_one, observed_counts, unit_of, year_of
 from . import _cautions
 from ._assumptions import Assumptions
 from ._parts import closed_posterior, posteriors, total_sizes

@@ -64,9 +64,16 @@ class GrowthOutlook(Outlook):
         line = line_below(self.current, threshold, decline, abundance)
         random = _checks.generator(seed)
         parameters = self._parameter_draws(DRAWS, random).repeat(futures_per_draw(replicates), 0)
-        asked = checked(scenario), points.max(keepdims=True), line, random
-        last = self.series.times[-1]
-        futures = run(parameters, self.current, *asked, step=self.step, last_time=last)
+        futures = run(
+            parameters,
+            self.current,
+            checked(scenario),
+            points.max(keepdims=True),
+            line,
+            random,
+            step=self.step,
+            last_time=self.series.times[-1],
+        )
         by_draw = futures.passages.reshape(DRAWS, -1)
         cautions = self.cautions
         if points.max() < self.step:
@@ -76,9 +83,17 @@ class GrowthOutlook(Outlook):
     def _futures(self, request: Request) -> Floats:
         parameters = self._parameter_draws(request.draws or request.replicates, request.random)
         parameters = np.repeat(parameters, request.replicates // len(parameters), axis=0)
-        asked = request.scenario or Scenario(), request.ahead, 0, request.random
-        units = {"step": self.step, "last_time": self.series.times[-1], "animal": request.animal}
-        return run(parameters, self.current, *asked, **units).sizes
+        return run(
+            parameters,
+            self.current,
+            request.scenario or Scenario(),
+            request.ahead,
+            threshold=0,
+            random=request.random,
+            step=self.step,
+            last_time=self.series.times[-1],
+            animal=request.animal,
+        ).sizes
 
     def _under_scenario(self, request: Request) -> Floats:
         is_compensated = request.scenario and request.scenario.compensation

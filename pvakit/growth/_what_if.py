@@ -37,9 +37,16 @@ class Trial(NamedTuple):
         line: float,
         ceilings: Floats | float = np.inf,
     ) -> Futures:
-        asked = starts, scenario, np.array([self.horizon]), line, _checks.generator(self.seed)
         futures = run(
-            self.parameters, *asked, step=self.step, ceilings=ceilings, last_time=self.last_time
+            self.parameters,
+            starts,
+            scenario,
+            np.array([self.horizon]),
+            line,
+            _checks.generator(self.seed),
+            step=self.step,
+            ceilings=ceilings,
+            last_time=self.last_time,
         )
         in_time = futures.passages <= self.horizon * (1 + 1e-9)
         return futures._replace(passages=np.where(in_time, futures.passages, np.inf))

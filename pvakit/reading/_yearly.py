@@ -39,11 +39,8 @@ def one_a_year(times: Floats, counts: Floats, errors: Floats, how: str) -> Yearl
             f"{_wording.listing(odd)}. The {how} of more counts tends to be larger, whatever the "
             "population does."
         )
-    if (
-        how == "mean"
-        and len(partial := years[(visits > 0) & (visits <= 0.6 * usual)])
-        and usual > 3
-    ):
+    partial = years[(visits > 0) & (visits <= 0.6 * usual)]
+    if how == "mean" and usual > 3 and len(partial):
         cautions.append(
             f"Most years have {usual} counts, but there are far fewer in "
             f"{_wording.listing(partial)}. If counts swing with the seasons, such a mean misleads: "

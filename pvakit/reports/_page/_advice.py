@@ -234,8 +234,9 @@ def if_counted(fit: forecast.Fit, threshold: float, horizon: float, seed: int) -
         )
         later = forecast.fit(longer, closed=bool(fit.closed), seed=seed)
         chance = later.chance(threshold=threshold, horizon=horizon - wait).value
-        outcomes.append((rounded(count), two_digits(chance), chance))
-    (poor, if_poor, higher), (good, if_good, lower) = outcomes
+        outcomes.append((rounded(count), chance))
+    (poor, higher), (good, lower) = outcomes
+    if_poor, if_good = two_digits(higher), two_digits(lower)
     if if_poor == if_good or higher < lower:
         return []
     return [
