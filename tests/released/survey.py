@@ -45,8 +45,13 @@ ASSESSMENTS = [
     ("wytham_great_tit", {"model": "growth", "growth_model": "ricker", "decline": 0.5}),
     ("cook_inlet_beluga", {"model": "red-list", "generation_time": 4, "mature_individuals": 200}),
     ("vaquita", {"model": "red-list", "generation_time": 6, "pattern": "exponential"}),
+    ("wytham_great_tit", {"model": "forecast", "overview": True}),
+    ("cook_inlet_beluga", {"model": "forecast", "overview": True, "closed": True}),
+    ("whooping_crane", {"model": "forecast", "target": 400, "mean_of": 3, "by": 2025}),
+    ("whooping_crane", {"target": 500, "horizon": 20, "scenarios": "{take: {harvest: 3}}"}),
+    ("mandarte_song_sparrow", {"model": "canonical", "threshold": 15, "for_years": 2}),
 ]
-COMMANDS = ("report", "assess", "template", "hindcast", "read")
+COMMANDS = ("forecast", "report", "assess", "template", "hindcast", "read")
 
 
 def parameters(function):
@@ -116,7 +121,15 @@ def seeded_results():
     belugas = forecast.fit(datasets.load("cook_inlet_beluga"), seed=1)
     scores = hindcast.score(cranes, models={"plain": diffusion.fit}, years=10, horizon=5, seed=1)
     ahead = {"times": [2000, 2010], "replicates": 5, "seed": 1}
+    fits = {"diffusion": bears, "canonical": sparrows, "growth": ricker, "forecast": belugas}
+    fall = {"decline": 0.5, "horizon": 10, "seed": 1}
+    take = {"as now": pvakit.Scenario(), "take": pvakit.Scenario(harvest_rate=0.05)}
     return {
+        **{f"{name}.Fit.chance": fit.chance(**fall).value for name, fit in fits.items()},
+        **{
+            f"what_if.{name}": pvakit.what_if(fit, take, **fall).risks["take"].value
+            for name, fit in fits.items()
+        },
         "diffusion.Fit.simulate": bears.simulate(**ahead)[0].tolist(),
         "canonical.Fit.simulate": sparrows.simulate(**ahead)[0].tolist(),
         "canonical.Fit.risk": sparrows.risk(threshold=5, horizon=5, replicates=100, seed=1).logits,
