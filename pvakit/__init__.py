@@ -3,7 +3,7 @@
 >>> import pvakit
 >>> bears = pvakit.datasets.load("yellowstone_grizzly")
 >>> print(pvakit.diffusion.fit(bears).risk(threshold=10, horizon=100))
-0.096852 (1.0699e-05, 0.9898), 95% wz interval
+0.096852 (1.0699e-05, 0.9898), 95% wz interval, watched continuously
 Caution: Rises tend to be followed by falls. ...
 """
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
         reports,
         widgets,
     )
+    from ._core._cautions import Caution
     from ._core._scenario import Scenario
     from ._core._what_if import WhatIf, what_if
     from .curves import RiskCurve
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.3.0"
 __all__ = [
+    "Caution",
     "CountSeries",
     "Estimate",
     "InputError",
@@ -64,6 +66,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Caution": "_core._cautions",
     "combine": "series",
     "CountSeries": "series",
     "Estimate": "estimate",

@@ -1,11 +1,12 @@
 """A risk curve with its band, and chances from simulated futures."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
+from ._core._cautions import Caution, Cautions
 from ._core._checks import Floats
 from ._display import _wording
 from .estimate import Estimate, Result, Risk, risk_from_logits
@@ -28,6 +29,8 @@ class RiskCurve(Result):
     logits : array of shape (3, points)
         ``ln(p / (1 - p))`` of the risk and its two limits. The band holds point by point, not for
         the whole curve at once.
+    watched : str
+        As in :class:`Risk`.
     """
 
     over: str
@@ -35,7 +38,8 @@ class RiskCurve(Result):
     logits: Floats
     level: float
     method: str
-    cautions: tuple[str, ...] = ()
+    cautions: Cautions = ()
+    watched: str = ""
 
     @property
     def value(self) -> Floats:
@@ -57,7 +61,7 @@ class RiskCurve(Result):
 
     def __getitem__(self, index: int) -> Risk:
         logits = tuple(self.logits[:, index].tolist())
-        return risk_from_logits(logits, self.level, self.method, self.cautions)
+        return risk_from_logits(logits, self.level, self.method, self.cautions, self.watched)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return one row for each point, with the risk, its limits and their logarithms."""
@@ -68,7 +72,8 @@ class RiskCurve(Result):
         return pd.DataFrame({self.over: self.points, **plain, **{f"log_{k}": v for k, v in logs}})
 
     def _title(self) -> str:
-        return f"Risk by {self.over} ({_wording.counted(len(self), 'point')})"
+        watched = f", watched {self.watched}" if self.watched else ""
+        return f"Risk by {self.over} ({_wording.counted(len(self), 'point')}{watched})"
 
     def _rows(self) -> dict[str, Estimate | float | str]:
         shown = np.unique(np.linspace(0, len(self) - 1, 6).round().astype(int))
@@ -84,47 +89,18 @@ def supported(share: Floats | float, replicates: int) -> Floats:
     return np.clip(share, least, 1 - least)
 
 
-def support_cautions(shares: Floats | float, replicates: int) -> tuple[str, ...]:
-    if np.all(supported(shares, replicates) == shares):
+def support_cautions(share: float, replicates: int) -> Cautions:
+    if supported(share, replicates) == share:
         return ()
-    return (
-        _wording.Minor(
-            f"Nearly all of the {replicates:,} simulated futures ended the same way. So many "
-            f"cannot measure a chance within {_wording.number(100 * 3 / replicates, 2)}% of none "
-            "or of certainty."
-        ),
+    finding = (
+        f"Nearly all of the {replicates:,} simulated futures ended the same way. So many cannot "
+        f"measure a chance within {_wording.number(100 * 3 / replicates, 2)}% of none or of "
+        "certainty."
     )
+    return (Caution("few_futures", finding, severity="minor"),)
 
 
-def simulated_curve(
-    horizons: Floats,
-    passages: Floats,
-    passages_by_draw: Floats,
-    level: float,
-    method: str,
-    cautions: tuple[str, ...],
-    quantiles: Literal["linear", "weibull"] = "linear",
-) -> RiskCurve:
-    """A curve from the times at which simulated futures first reach the threshold.
-
-    ``passages`` gives the risk itself. ``passages_by_draw`` has a row for each plausible set of
-    parameters, and the limits are quantiles of the rows' own risks, whose sampling error widens
-    them a little. A future that never reaches the threshold has an infinite time.
-    """
-    tail = (1 - level) / 2
-    ends = horizons * (1 + 1e-9)  # steps that add up to a horizon may pass it by a rounding error
-    shares = np.array([np.mean(passages <= end) for end in ends])
-    by_draw = np.array([np.mean(passages_by_draw <= end, axis=1) for end in ends])
-    lower, upper = np.quantile(by_draw, [tail, 1 - tail], axis=1, method=quantiles)
-    value = supported(shares, passages.size)
-    lower = np.minimum(lower, supported(lower, passages_by_draw.shape[1]))
-    upper = np.maximum(upper, supported(upper, passages_by_draw.shape[1]))
-    logits = special.logit([value, np.minimum(lower, value), np.maximum(upper, value)])
-    cautions += support_cautions(shares[horizons.argmax()], passages.size)
-    return RiskCurve("horizon", horizons, logits, level, method, cautions)
-
-
-def monte_carlo_risk(fell: np.ndarray, cautions: tuple[str, ...]) -> Risk:
+def monte_carlo_risk(fell: np.ndarray, cautions: Cautions, watched: str) -> Risk:
     """The share of futures that fell, with Clopper and Pearson's 95% limits for it."""
     runs = fell.size
     falls = int(fell.sum())
@@ -132,7 +108,7 @@ def monte_carlo_risk(fell: np.ndarray, cautions: tuple[str, ...]) -> Risk:
     upper = special.betaincinv(falls + 1, runs - falls, 0.975) if falls < runs else 1.0
     logits = special.logit([supported(falls / runs, runs), lower, upper]).tolist()
     cautions += support_cautions(falls / runs, runs)
-    return risk_from_logits(tuple(logits), 0.95, "Monte Carlo", cautions)
+    return risk_from_logits(tuple(logits), 0.95, "Monte Carlo", cautions, watched)
 
 
 @dataclass(frozen=True, repr=False)
@@ -149,8 +125,11 @@ class Chance(Estimate):
         that, see the fit's ``chance_over_horizon``.
     by_year : dict
         The chance by each time at which the futures were looked at.
+    watched : str
+        As in :class:`Risk`.
     """
 
+    watched: str = field(kw_only=True)
     replicates: int = field(kw_only=True)
     by_year: dict[float, float] = field(kw_only=True, hash=False)
 
@@ -165,25 +144,10 @@ class Chance(Estimate):
             words += " or less"
         elif self.value == supported(1.0, self.replicates):
             words += " or more"
-        return f"{words}, from {self.replicates:,} simulated futures"
+        return f"{words}, from {self.replicates:,} simulated futures, watched {self.watched}"
 
     def _cells(self) -> list[tuple[str, str, str]]:
         return [("chance", self._words(), "")]
 
     def __repr__(self) -> str:
         return "\n".join([self._words(), *self._remarks()])
-
-
-def chance_from(
-    times: Floats, ahead: Floats, last_time: float, cautions: tuple[str, ...]
-) -> Chance:
-    """``times`` are those ahead at which each future first meets the question."""
-    runs = len(times)
-    risk = monte_carlo_risk(np.isfinite(times), cautions)
-    # With no trip through logits.
-    shares = supported(
-        np.searchsorted(np.sort(times), ahead[1:], side="right") / runs, runs
-    ).tolist()
-    by_year = dict(zip((last_time + ahead[1:]).tolist(), shares, strict=True))
-    ends = risk.lower, risk.upper, risk.level, risk.method, risk.cautions
-    return Chance(shares[-1], *ends, replicates=runs, by_year=by_year)

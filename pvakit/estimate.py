@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from ._core._cautions import Cautions
 from ._display import _html, _wording
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ class Estimate(Result):
         The nominal confidence level.
     method : str
         How the interval was made.
-    cautions : tuple of str
+    cautions : tuple of Caution
         Reasons to distrust the figures.
 
     Examples
@@ -114,7 +115,7 @@ class Estimate(Result):
     upper: float
     level: float = 0.95
     method: str = ""
-    cautions: tuple[str, ...] = ()
+    cautions: Cautions = ()
 
     def _texts(self) -> list[str]:
         return [_wording.number(end) for end in (self.value, self.lower, self.upper)]
@@ -137,9 +138,13 @@ class Risk(Estimate):
     ----------
     logits : tuple of float
         ``ln(p / (1 - p))`` for the value, the lower limit and the upper limit.
+    watched : {"continuously", "yearly"}
+        When the population is held against the threshold. Yearly looks miss the dips between
+        them, so they give a lower risk. They are more frequent if the counts were.
     """
 
     logits: tuple[float, float, float] = field(kw_only=True)
+    watched: str = field(default="", kw_only=True)
 
     @property
     def log_value(self) -> float:
@@ -164,6 +169,10 @@ class Risk(Estimate):
     def _texts(self) -> list[str]:
         return [_wording.probability(logit) for logit in self.logits]
 
+    def __repr__(self) -> str:
+        watched = f", watched {self.watched}" if self.watched else ""
+        return "\n".join([f"{value_text(self)} {interval_text(self)}{watched}", *self._remarks()])
+
 
 def _brief(item: Estimate | float | str) -> tuple[str, str]:
     if isinstance(item, str):
@@ -181,10 +190,14 @@ def tail_shares(level: float) -> list[float]:
 
 
 def risk_from_logits(
-    logits: tuple[float, float, float], level: float, method: str, cautions: tuple[str, ...] = ()
+    logits: tuple[float, float, float],
+    level: float,
+    method: str,
+    cautions: Cautions = (),
+    watched: str = "continuously",
 ) -> Risk:
     value, lower, upper = (math.exp(_wording.log_from_logit(logit)) for logit in logits)
-    return Risk(value, lower, upper, level, method, cautions, logits=logits)
+    return Risk(value, lower, upper, level, method, cautions, logits=logits, watched=watched)
 
 
 def table_of(result: Result) -> _html.Table:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._core import _checks
+from ._core._cautions import Caution, Cautions, about_the_input
 from ._core._checks import Floats
 from ._core._combining import WAYS, combined
 from ._display import _wording
@@ -148,7 +149,7 @@ class CountSeries(Result):
                 )
         times.flags.writeable = counts.flags.writeable = False
         checked = {"times": times, "counts": counts, "name": str(self.name), "notes": notes}
-        checked["cautions"] = cautions
+        checked["cautions"] = tuple(map(about_the_input, cautions))
         checked["parts"] = tuple(
             CountSeries(**part) if isinstance(part, Mapping) else part for part in self.parts
         )
@@ -278,25 +279,25 @@ def year_of(series: CountSeries) -> float:
     return 1.0 if unit_of(series) == "year" else usual_gap(series)
 
 
-def record_cautions(series: CountSeries) -> tuple[str, ...]:
+def record_cautions(series: CountSeries) -> Cautions:
     """The reader's doubts, and those raised by the spacing of the counts."""
     gaps = np.diff(series.times)
     longest = int(gaps.argmax())
     shortest = int(gaps.argmin())
-    cautions = series.cautions
+    cautions = tuple(map(about_the_input, series.cautions))
     if gaps[longest] > 10 * gaps[shortest] and gaps[longest] > gaps.sum() / 2:
         ends = _wording.listing(series.times[longest : longest + 2])
-        cautions += (
-            f"One gap, between {ends}, is most of the record. Check those two times: the result "
-            "leans heavily on them.",
-        )
+        finding = f"One gap, between {ends}, is most of the record."
+        remedy = "Check those two times: the result leans heavily on them."
+        cautions += (Caution("long_gap", finding, remedy),)
     if gaps[longest] > 5 * gaps[shortest] and usual_gap(series) > 5 * gaps[shortest]:
-        cautions += (
+        finding = (
             f"Some counts are far closer together than the rest, as in "
             f"{math.floor(series.times[shortest])}. A difference between such visits is mostly "
-            "counting error, and can pass for wild swings. To keep one count a year, add "
-            "--per-year max, mean or sum (per_year= in Python).",
+            "counting error, and can pass for wild swings."
         )
+        remedy = "To keep one count a year, add --per-year max, mean or sum (per_year= in Python)."
+        cautions += (Caution("close_visits", finding, remedy),)
     return cautions
 
 

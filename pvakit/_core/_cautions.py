@@ -51,6 +51,8 @@ Cautions: TypeAlias = tuple[Caution, ...]
 
 def about_the_input(text: str) -> Caution:
     """A series stores its doubts as text. The remedy begins at the first sentence with a flag."""
+    if isinstance(text, Caution):
+        return text
     sentences = re.split(r"(?<=\.) (?=[A-Z])", text)
     flagged = (i for i, words in enumerate(sentences) if i and re.search(r"[ (]--\w", words))
     first = next(flagged, len(sentences))

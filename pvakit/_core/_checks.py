@@ -126,6 +126,12 @@ def array_size(rows: int, columns: int) -> None:
         )
 
 
+def whole_seed(seed: Seed) -> int:
+    """A whole number as it is, or one drawn from a Generator, or a fresh one for None."""
+    random = generator(seed)
+    return int(seed if isinstance(seed, int | np.integer) else random.integers(2**63))
+
+
 def generator(seed: Seed) -> np.random.Generator:
     try:
         return np.random.default_rng(seed)

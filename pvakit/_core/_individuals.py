@@ -6,6 +6,7 @@ import numpy as np
 
 from .._display import _wording
 from ..series import CountSeries
+from ._cautions import Caution, Cautions
 from ._zeros import is_tally
 
 _NOT_A_NUMBER = re.compile(
@@ -29,19 +30,20 @@ def why_not_individuals(series: CountSeries) -> str:
     return ""
 
 
-def closed_cautions(series: CountSeries) -> list[str]:
+def closed_cautions(series: CountSeries) -> Cautions:
     if _PART_OF_A_POPULATION.search(series.unit):
-        return [
+        finding = (
             f"The counts are of {series.unit}, and each was taken as one individual, which needs "
             "another to breed. That overstates the danger to the last two or three."
-        ]
+        )
+        return (Caution("part_counted", finding),)
     if not is_tally(series.counts) and series.counts.max() < _SMALL:
-        return [
-            _wording.Grave(
-                "The counts are small and not whole, as an index's would be. The answer for a "
-                "closed population means nothing unless they are numbers of individuals."
-            )
-        ]
+        finding = (
+            "The counts are small and not whole, as an index's would be. The answer for a "
+            "closed population means nothing unless they are numbers of individuals."
+        )
+        return (Caution("not_individuals", finding, severity="serious"),)
     if len(few := series.times[(series.counts > 0) & (series.counts < 1)]):
-        return [f"The count is less than one in {_wording.listing(few)}, and was taken as one."]
-    return []
+        finding = f"The count is less than one in {_wording.listing(few)}, and was taken as one."
+        return (Caution("under_one", finding),)
+    return ()

@@ -12,6 +12,7 @@ from scipy import special
 
 from .._display import _wording
 from ..series import CountSeries, year_of
+from ._cautions import Caution, Cautions
 from ._checks import Floats
 
 _LONGEST = 12  # years back
@@ -78,7 +79,7 @@ def recent_decline(series: CountSeries) -> Decline | None:
     return decline
 
 
-def _abrupt_change(times: Floats, logs: Floats, since: float) -> str:
+def _abrupt_change(times: Floats, logs: Floats, since: float) -> Caution | None:
     """The largest change, judged against the others with Bonferroni's allowance for looking."""
     gaps = np.diff(times)
     changes = np.diff(logs)
@@ -87,31 +88,36 @@ def _abrupt_change(times: Floats, logs: Floats, since: float) -> str:
     own = squares / (1 - gaps / gaps.sum())
     at = int(own.argmax())
     if abs(changes[at]) < _NOTABLE or times[at + 1] < since:
-        return ""
+        return None
     t = math.sqrt(own[at] * (q - 2) / max(squares.sum() - own[at], 1e-12))
     if t < 2.5:
-        return ""
+        return None
     before, after = logs[: at + 1], logs[at + 1 :]
     has_held = (np.median(after[:5]) - np.median(before[-5:])) / changes[at] > 0.6
     is_lasting = has_held and len(after) > 2
     within = before.var() * len(before) + after.var() * len(after)
     is_level = min(len(before), len(after)) > 3 and within < 0.15 * logs.var() * len(logs)
     if 2 * q * special.stdtr(q - 2, -t) > 0.05 and not (is_lasting and is_level):
-        return ""
+        return None
     when = _wording.exact(round(times[at + 1], 2))
     words = f"The change ending in {when} is far larger than the rest"
     if has_held and not is_lasting and changes[at] < 0:
-        return f"{words}. Check it, since the answer rests on it. If it is real, worse may follow."
+        finding = f"{words}. The answer rests on that count. If it is real, worse may follow."
+        return Caution("last_count_low", finding, "Check it.", "serious")
     if not is_lasting:
-        return f"{words}. Check that count. If crashes are real, the risk may be too low."
-    return (
-        f"{words}, and the step has lasted. If the method of counting changed then, the "
-        f"{'fall' if changes[at] < 0 else 'rise'} is not real: use --start or --end to keep one "
-        "part. If it is real, it was one event and not a trend."
+        finding = f"{words}. If crashes are real, the risk may be too low."
+        return Caution("outlier", finding, "Check that count.", "serious")
+    kind = "fall" if changes[at] < 0 else "rise"
+    is_in_a_trend = (changes.sum() - changes[at]) * np.sign(changes[at]) > _NOTABLE
+    finding = (
+        f"{words}, and {f'is a step within a longer {kind}' if is_in_a_trend else 'has lasted'}. "
+        f"If the method of counting changed then, that part of the {kind} is not real."
     )
+    code = "step_in_a_trend" if is_in_a_trend else "step"
+    return Caution(code, finding, "If it did, use --start or --end to keep one part.", "serious")
 
 
-def _turn(times: Floats, logs: Floats) -> str:
+def _turn(times: Floats, logs: Floats) -> Caution | None:
     """The split of the record at which the drift changes most clearly."""
     gaps = np.diff(times)
     squares = np.sum(np.diff(logs) ** 2 / gaps)
@@ -122,14 +128,14 @@ def _turn(times: Floats, logs: Floats) -> str:
     t = np.abs(late - early) / np.sqrt(left / spans[0] + left / spans[1])
     t *= np.abs(late - early) * spans[1] > _NOTABLE
     if not len(t) or t[at := int(t.argmax())] < -special.stdtrit(len(gaps) - 2, 0.004):
-        return ""
-    runs = ", so good and bad years come in runs" if early[at] * late[at] < 0 else ""
-    return (
-        f"The trend turned in about {times[4 + at]:.0f}, from {math.expm1(early[at]):+z.0%} to "
-        f"{math.expm1(late[at]):+z.0%} a year{runs}. One trend "
-        f"through the whole record {'understates' if late[at] < early[at] else 'may overstate'} "
-        f"the danger: try --start {times[4 + at]:.0f} too."
+        return None
+    year = f"{times[4 + at]:.0f}"
+    finding = (
+        f"The trend turned in about {year}, from {math.expm1(early[at]):+z.0%} to "
+        f"{math.expm1(late[at]):+z.0%} a year, so the earlier years may be a poor guide."
     )
+    remedy = f"To see what the later years alone say, try --start {year} too."
+    return Caution("turn", finding, remedy, "serious")
 
 
 def _odd_over_even(series: CountSeries) -> float:
@@ -167,16 +173,15 @@ def without_cycle(series: CountSeries) -> CountSeries:
     return replace(evened(series), parts=tuple(map(evened, series.parts)))
 
 
-def pattern_cautions(series: CountSeries, since: float = -math.inf) -> tuple[str, ...]:
+def pattern_cautions(series: CountSeries, since: float = -math.inf) -> Cautions:
     """Of a combined series, each major part is checked. A step before ``since`` is passed over."""
     if ratio := two_year_cycle(series):
-        return (
-            _wording.Grave(
-                f"The counts follow a two-year cycle: {'odd' if ratio > 0 else 'even'} years are "
-                f"about {_wording.rounded(math.exp(abs(ratio)))} times the others. The usual low "
-                "year can cross a threshold, or pass for a fall. Assess odd and even years apart."
-            ),
+        finding = (
+            f"The counts follow a two-year cycle: {'odd' if ratio > 0 else 'even'} years are "
+            f"about {_wording.rounded(math.exp(abs(ratio)))} times the others. The usual low "
+            "year can cross a threshold, or pass for a fall."
         )
+        return (Caution("two_year_cycle", finding, "Assess odd and even years apart.", "serious"),)
     found = []
     for part in series.parts or [series]:
         seen = part.counts > 0
@@ -186,8 +191,8 @@ def pattern_cautions(series: CountSeries, since: float = -math.inf) -> tuple[str
         if seen.sum() >= _FEWEST and not is_minor:
             times, logs = part.times[seen], np.log(part.counts[seen])
             owner = f"For {part.name!r}: " if series.parts else ""
-            patterns = _abrupt_change(times, logs, since), _turn(times, logs)
-            found += [_wording.Grave(owner + words) for words in patterns if words]
+            for own in filter(None, [_abrupt_change(times, logs, since), _turn(times, logs)]):
+                found.append(Caution(own.code, owner + own.finding, own.remedy, own.severity))
     if series.parts and not found and all(len(part) == len(series) for part in series.parts):
         return pattern_cautions(CountSeries(series.times, series.counts), since)
     return tuple(found)

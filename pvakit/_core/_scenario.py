@@ -1,9 +1,7 @@
 """What might be done to a population, or might befall it."""
 
-import copy
 import math
 from dataclasses import dataclass, fields
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +9,11 @@ from .._display import _wording
 from ..errors import InputError
 from ..series import CountSeries
 from . import _checks
+from ._cautions import Caution, Cautions
 from ._checks import Floats
 from ._individuals import why_not_individuals
 from ._zeros import is_tally
 
-DRAWS_FOR_LIMITS = 100
 # Only a growth model has a capacity to change, or takes these as parameters.
 _OF_A_GROWTH_MODEL = {"capacity_factor": 1, "autocorrelation": 0, "demographic_variance": 0}
 _FRACTIONS = ("catastrophe_frequency", "catastrophe_severity", "harvest_rate")
@@ -101,31 +99,30 @@ class Scenario:
         if self.start is not None and self.end is not None and self.start > self.end:
             raise InputError("A scenario's start comes after its end. Swap them.")
 
-    @property
-    def _changes_the_model(self) -> list[str]:
-        return [name for name, usual in _OF_A_GROWTH_MODEL.items() if getattr(self, name) != usual]
 
-    def _cautions(self, series: CountSeries, horizon: float) -> list[str]:
-        last = series.times[-1]
-        found: list[str] = []
-        if self.start is not None and not last < self.start <= last + horizon:
-            found.append(
-                f"A scenario starts in {_wording.exact(self.start)}, but can act only from after "
-                f"the last count to the horizon: {_wording.period([last + 1, last + horizon])}."
-            )
-        if 0 < self.harvest < 1:
-            found.append(
-                _wording.Grave(
-                    f"A harvest of {self.harvest:g} is less than one animal a year. To take a "
-                    "share of the population, give harvest_rate."
-                )
-            )
-        if (self.harvest or self.release) and not is_tally(series.counts):
-            found.append(
-                "A scenario takes or releases animals, and the counts are not whole numbers. If "
-                "they are an index, give today's abundance."
-            )
-        return found
+def model_changes(scenario: Scenario) -> list[str]:
+    """The arguments of a scenario that only a growth model can represent."""
+    return [name for name, usual in _OF_A_GROWTH_MODEL.items() if getattr(scenario, name) != usual]
+
+
+def scenario_cautions(scenario: Scenario, series: CountSeries, horizon: float) -> Cautions:
+    last = series.times[-1]
+    found = []
+    if scenario.start is not None and not last < scenario.start <= last + horizon:
+        finding = (
+            f"A scenario starts in {_wording.exact(scenario.start)}, but can act only from after "
+            f"the last count to the horizon: {_wording.period([last + 1, last + horizon])}."
+        )
+        found.append(Caution("scenario_period", finding))
+    if 0 < scenario.harvest < 1:
+        finding = f"A harvest of {scenario.harvest:g} is less than one animal a year."
+        remedy = "To take a share of the population, give harvest_rate."
+        found.append(Caution("scenario_unit", finding, remedy, "serious"))
+    if (scenario.harvest or scenario.release) and not is_tally(series.counts):
+        finding = "A scenario takes or releases animals, and the counts are not whole numbers."
+        remedy = "If they are an index, give today's abundance."
+        found.append(Caution("not_individuals", finding, remedy))
+    return tuple(found)
 
 
 def acts_in(scenario: Scenario, times: Floats | float) -> np.ndarray:
@@ -166,48 +163,26 @@ def checked(
     return scenario
 
 
-class Request(NamedTuple):
-    """Which futures are wanted of a fit.
-
-    With ``draws``, they come in that many equal runs, each from its own plausible parameters.
-    Without, they are the fit's own prediction.
-    """
-
-    ahead: Floats  # increasing times after the last count; the first may be zero
-    replicates: int
-    counted: bool  # with the errors of a survey
-    random: np.random.Generator
-    draws: int | None = None
-    scenario: Scenario | None = None
-    animal: float = 1.0  # one individual, in the counts' units
-
-    def grouped(self) -> "Request":
-        each = max(self.replicates * 3 // 200, 50)
-        return self._replace(replicates=DRAWS_FOR_LIMITS * each, draws=DRAWS_FOR_LIMITS)
-
-
-class Action:
-    """A scenario at work on the sizes at the end of each step.
+@dataclass(frozen=True)
+class ScenarioStep:
+    """Applies a scenario to the sizes at the end of each step.
 
     It has random numbers of its own, so that the futures are otherwise those with no scenario.
     """
 
-    def __init__(self, request: Request, last_time: float, unit: float = 1.0) -> None:
-        """``unit`` is that of the times that it will be given, in the series' own."""
-        self.scenario = request.scenario or Scenario()
-        if unfit := self.scenario._changes_the_model:
+    scenario: Scenario
+    animal: float  # one individual, in the counts' units
+    last_time: float
+    unit: float  # of the times that it will be given, in the series' own
+    random: np.random.Generator
+
+    def __call__(self, sizes: Floats, ahead: float, gap: float) -> Floats:
+        own, years = self.scenario, gap * self.unit
+        if unfit := model_changes(own):
             raise InputError(
                 f"Only a growth model, with compensation, can represent {_wording.listing(unfit)}. "
                 "Use growth.compare (--model growth), or a growth_change in its place."
             )
-        self.compensation = self.scenario.compensation
-        self.animal = request.animal
-        self.last_time = last_time
-        self.unit = unit
-        self.random = _checks.generator(int(copy.deepcopy(request.random).integers(2**63)))
-
-    def __call__(self, sizes: Floats, ahead: float, gap: float) -> Floats:
-        own, years = self.scenario, gap * self.unit
         if not years:
             return sizes
         is_spared = self.random.random(len(sizes)) < (1 - own.catastrophe_frequency) ** years

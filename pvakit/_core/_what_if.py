@@ -1,6 +1,5 @@
 """Scenarios compared on shared random numbers."""
 
-import copy
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._display import _html, _wording
-from ..curves import simulated_curve
 from ..errors import InputError
 from ..estimate import Estimate, Risk, Tabular, tail_shares
-from . import _checks
+from . import _checks, _engine
+from ._cautions import Cautions
 from ._checks import Floats, Seed
-from ._outlook import Outlook
-from ._questions import Question
-from ._scenario import Scenario, checked
+from ._events import Event
+from ._scenario import Scenario, checked, model_changes
+from ._simulation import Simulator
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,7 +48,7 @@ class WhatIf(Tabular):
     chances_best: dict[str, float]
     horizon: float
     threshold: float
-    cautions: tuple[str, ...]
+    cautions: Cautions
     event: str = ""
     size_ratios: dict[str, Estimate] = field(default_factory=dict)
     growth_ratios: dict[str, Estimate] = field(default_factory=dict)
@@ -103,12 +102,6 @@ class WhatIf(Tabular):
         return _html.Table(header, rows, self._title())
 
 
-def named(scenarios: object) -> dict[str, Scenario]:
-    if not isinstance(scenarios, Mapping) or not scenarios:
-        raise InputError("Name each scenario, as in {'as now': Scenario(), 'hunted': ...}.")
-    return {str(name): checked(own) for name, own in scenarios.items()}
-
-
 def _by_draw(rows: Floats) -> Floats:
     """Each draw's mean change, drawn in to remove the spread that is sampling error."""
     means = rows.mean(axis=1)
@@ -145,11 +138,65 @@ def _summary(ratios: Floats, level: float) -> Estimate:
     return Estimate(*ends.tolist(), level, "run-by-run")  # type: ignore[call-arg]
 
 
+def _acting_years(plans: Sequence[Scenario], last_time: float, horizon: float) -> float:
+    """From the start of the first year in which any of these acts, to the horizon."""
+    acting = [plan for plan in plans if replace(plan, compensation=True) != Scenario()]
+    first = min((plan.start or last_time for plan in acting), default=last_time)
+    return horizon - max(0, math.floor(first) - math.floor(last_time) - 1)
+
+
+def comparison(
+    model: Simulator,
+    scenarios: Mapping[str, Scenario],
+    event: Event,
+    horizon: float,
+    replicates: int,
+    seed: Seed,
+    level: float,
+) -> WhatIf:
+    """Run the engine under each scenario, with one seed."""
+    if not isinstance(scenarios, Mapping) or not scenarios:
+        raise InputError("Name each scenario, as in {'as now': Scenario(), 'hunted': ...}.")
+    plans = {str(name): checked(own) for name, own in scenarios.items()}
+    horizons = np.array([_checks.number("horizon", horizon, "positive")])
+    seed = _engine.root_seed(model, seed)
+    runs = [
+        _engine.run(model, event, plan, horizons, replicates, seed, sizes=True)
+        for plan in plans.values()
+    ]
+    met = np.array([np.isfinite(run.times_by_draw) for run in runs], float)
+    lows = np.array([run.lows for run in runs])
+    changes, best = compared(list(plans), met, lows, level, is_good=event.target is not None)
+    is_fitted = met.shape[1] > 1
+    risks = [run.curve(horizons, level)[0] if is_fitted else run.risk() for run in runs]
+    first, *_ = plans.values()
+    alive = runs[0].ends > 0
+    size_ratios, growth_ratios = {}, {}
+    for (name, plan), run, risk in zip(plans.items(), runs, risks, strict=True):
+        changes[name] = replace(changes[name], value=risk.value - risks[0].value)
+        ratios = run.ends[alive] / runs[0].ends[alive]
+        years = _acting_years([first, plan], model.series.times[-1], run.ahead[-1])
+        size_ratios[name] = _summary(ratios, level)
+        growth_ratios[name] = _summary(ratios ** (1 / years if years > 0 else 1), level)
+    return WhatIf(
+        risks=dict(zip(plans, risks, strict=True)),
+        changes=changes,
+        chances_best=best,
+        horizon=float(horizon),
+        threshold=float(event.size(model.current)),
+        cautions=tuple(dict.fromkeys(caution for risk in risks for caution in risk.cautions)),
+        event=event.words(model.series.unit),
+        size_ratios=size_ratios,
+        growth_ratios=growth_ratios,
+    )
+
+
 def what_if(
-    fit: Outlook,
+    fit: Simulator,
     scenarios: Mapping[str, Scenario],
     *,
     horizon: float,
+    level: float | None = None,
     replicates: int = 4000,
     seed: Seed = None,
     **question: Any,
@@ -163,6 +210,8 @@ def what_if(
     ----------
     scenarios : dict
         A :class:`Scenario` for each name. The others are compared with the first.
+    level : float
+        By default, the fit's own.
     question
         The threshold, decline or target, and the other options of the fit's ``chance``.
 
@@ -175,61 +224,16 @@ def what_if(
     >>> round(found.size_ratios["take"].value, 3), round(found.growth_ratios["take"].value, 3)
     (0.74, 0.99)
     """
-    if not isinstance(fit, Outlook):
+    if not isinstance(fit, Simulator):
         raise InputError(
             "Give a fit, as from forecast.fit. For a growth.Model, use growth.what_if."
         )
-    plans = named(scenarios)
-    asked = Question.from_options("what_if", question)
-    horizon = _checks.number("horizon", horizon, "positive")
-    random = fit._random(seed)
-    level = getattr(fit, "level", 0.95)
-    last = float(fit.series.times[-1])
-
-    def comparison(plans: dict[str, Scenario]) -> WhatIf:
-        risks, met, lows, ends = {}, [], [], []
-        for name, scenario in plans.items():
-            request = fit._request(asked, horizon, replicates, copy.deepcopy(random), scenario)
-            times = fit._first_times(asked, request)
-            grouped = request.grouped()
-            sizes = fit._sizes(
-                grouped._replace(counted=False, random=copy.deepcopy(grouped.random))
-            )
-            by_draw = fit._first_times(asked, grouped).reshape(grouped.draws or 1, -1)
-            risks[name] = simulated_curve(
-                np.array([horizon]), times, by_draw, level, "credible", (), "weibull"
-            )[0]
-            met.append(np.isfinite(by_draw))
-            lows.append(sizes[:, 1:].min(axis=1).reshape(by_draw.shape))
-            ends.append(sizes[:, -1])
-        changes, best = compared(
-            list(plans),
-            np.array(met, float),
-            np.array(lows),
-            level,
-            is_good=asked.target is not None,
-        )
-        first, *_ = plans
-        size_ratios, growth_ratios = {}, {}
-        for (name, scenario), own in zip(plans.items(), ends, strict=True):
-            changes[name] = replace(changes[name], value=risks[name].value - risks[first].value)
-            ratios = own[ends[0] > 0] / ends[0][ends[0] > 0]
-            starts = [
-                plan.start or last
-                for plan in (plans[first], scenario)
-                if replace(plan, compensation=True) != Scenario()
-            ]
-            years = last + horizon - max(last, min(starts, default=last) - 1)
-            size_ratios[name] = _summary(ratios, level)
-            growth_ratios[name] = _summary(ratios ** (1 / max(years, 1e-9)), level)
-        cautions = [*fit._cautions_for(asked, horizon, None)]
-        cautions += [text for own in plans.values() for text in own._cautions(fit.series, horizon)]
-        about = horizon, float(asked.size(fit.current)), tuple(dict.fromkeys(cautions))
-        event = asked.words(fit.series.unit)
-        return WhatIf(risks, changes, best, *about, event, size_ratios, growth_ratios)
-
-    found = comparison(plans)
-    if not fit._is_regulated or any(own._changes_the_model for own in plans.values()):
+    event = Event.from_options("what_if", question)
+    level = _checks.fraction("level", fit.level if level is None else level)
+    asked = event, horizon, replicates, _engine.root_seed(fit, seed), level
+    found = comparison(fit, scenarios, *asked)
+    plans = {name: checked(own) for name, own in scenarios.items()}
+    if not fit._is_regulated or any(map(model_changes, plans.values())):
         return found
     others = {name: replace(own, compensation=False) for name, own in plans.items()}
-    return replace(found, without_compensation=comparison(others))
+    return replace(found, without_compensation=comparison(fit, others, *asked))

@@ -8,11 +8,15 @@ import numpy as np
 
 from .._display import _wording
 from ..errors import InputError
-from ..series import CountSeries, combine
+from ..series import CountSeries, combine, subset
 from . import _checks
+from ._cautions import Caution, Cautions
 
 _MOST_BY_CHANCE = 30  # individuals expected over a run of zeros, if a tally is to miss them all
 _FEW_ZEROS = 0.15  # of the counts; more than this are part of the population's pattern
+ENDS_AT_ZERO = Caution(
+    "ends_at_zero", "The latest count is zero: the population may be gone already.", "", "serious"
+)
 
 
 def is_tally(counts: np.ndarray) -> bool:
@@ -62,7 +66,7 @@ def read_zeros(counts: np.ndarray, *, closed: bool = False, dropped: bool = Fals
 
 def zero_cautions(
     series: CountSeries, *, closed: bool = False, only_missed: bool = False
-) -> tuple[str, ...]:
+) -> Cautions:
     """How :func:`read_zeros` took the zeros of a series, or of each part of a sum."""
     missing = "If there was no survey then, leave it empty (--missing 0 empties every zero)."
     missed = (
@@ -74,34 +78,48 @@ def zero_cautions(
             "and a closed population cannot come back from zero. That was taken as a failed "
             "survey and left out. If animals came from elsewhere, it is not closed."
         )
-    meanings = (
-        f"which was taken as the time before the population was founded. {missing}",
-        missed,
-        f"which was taken as too few to be found. {missing}",
-        f"which was taken as the end of that population. {missing}",
-    )
+    meanings = {
+        "unfounded": "which was taken as the time before the population was founded.",
+        "missed": missed,
+        "low": "which was taken as too few to be found.",
+        "lost": "which was taken as the end of that population.",
+    }
     cautions = []
     for part in series.parts or [series]:
-        zeros = read_zeros(part.counts, closed=closed, dropped=part.times[-1] < series.times[-1])
-        if series.combined_as == "indices":
-            zeros = within_an_index(zeros)
+        zeros = zeros_of(part, series, closed=closed)
         owner = f" of {part.name!r}" if series.parts else ""
-        for mask, meaning in zip(zeros, meanings, strict=True):
-            if mask.any() and part.counts.any() and (meaning is missed or not only_missed):
+        for kind, mask in zeros._asdict().items():
+            if mask.any() and part.counts.any() and (kind == "missed" or not only_missed):
                 when = _wording.listing(part.times[mask], 4)
-                cautions.append(f"The count{owner} is zero in {when}, {meaning}")
+                finding = f"The count{owner} is zero in {when}, {meanings[kind]}"
+                remedy = "" if kind == "missed" else missing
+                cautions.append(Caution(f"zeros_{kind}", finding, remedy))
     return tuple(cautions)
 
 
-def within_an_index(zeros: Zeros) -> Zeros:
-    """One survey's zeros neither begin nor end a population that others also measure."""
+def zeros_of(part: CountSeries, whole: CountSeries, *, closed: bool = False) -> Zeros:
+    """The zeros of a series, or of a part of a combined one.
+
+    One index's zeros neither begin nor end a population that other indices also measure.
+    """
+    zeros = read_zeros(part.counts, closed=closed, dropped=part.times[-1] < whole.times[-1])
+    if whole.combined_as != "indices":
+        return zeros
     none = np.zeros_like(zeros.low)
     return Zeros(none, zeros.missed, zeros.unfounded | zeros.low | zeros.lost, none)
 
 
-def without_zeros(
-    series: CountSeries, zeros: str | float | None
-) -> tuple[CountSeries, tuple[str, ...]]:
+def without_missed_surveys(series: CountSeries, *, closed: bool) -> CountSeries:
+    """The series that would have been read, had the zeros of missed surveys been left empty."""
+    parts = series.parts or [series]
+    missed = [zeros_of(part, series, closed=closed and not series.parts).missed for part in parts]
+    if not any(mask.any() for mask in missed):
+        return series
+    kept = [subset(part, ~mask) for part, mask in zip(parts, missed, strict=True)]
+    return combine(kept, series.combined_as) if series.combined_as else kept[0]
+
+
+def without_zeros(series: CountSeries, zeros: str | float | None) -> tuple[CountSeries, Cautions]:
     """Treat zeros as the user chose. The choice goes into the notes; cautions are returned."""
     if isinstance(zeros, str) and zeros != "omit":
         raise InputError(f"zeros must be 'omit' or a positive number, but it is {zeros!r}.")
@@ -122,13 +140,13 @@ def without_zeros(
         )
     treatment = "left out" if zeros == "omit" else f"replaced by {_wording.exact(stand_in)}"
     note = f"As requested, the zero count in {when} was {treatment}."
-    cautions: tuple[str, ...] = (
-        _wording.Grave(
-            "The risk depends on how zeros are treated: leaving them out hides the population's "
-            "lowest points, and replacing them invents a size. The forecast needs neither."
-        ),
+    caution = Caution(
+        "zeros",
+        "The risk depends on how zeros are treated: leaving them out hides the population's "
+        "lowest points, and replacing them invents a size.",
+        "The forecast needs neither.",
+        "serious",
     )
-    if is_zero[-1]:
-        cautions += ("The latest count is zero: the population may be gone already.",)
+    cautions = (caution, ENDS_AT_ZERO) if is_zero[-1] else (caution,)
     counts = np.where(is_zero, stand_in, series.counts)
     return replace(series, counts=counts, notes=(*series.notes, note)), cautions

@@ -1,23 +1,25 @@
 """Fitting the canonical model to counts."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._compute import _random
-from .._core import _checks
+from .._core import _checks, _engine
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
-from .._core._outlook import Outlook
+from .._core._events import Event
 from .._core._patterns import pattern_cautions
-from .._core._scenario import Action, Request
+from .._core._projection import ProjectionModel
+from .._core._scenario import Scenario
+from .._core._simulation import Simulation
 from .._core._thresholds import check_not_reached, log_distance
 from .._display import _wording
-from ..curves import RiskCurve, simulated_curve
+from ..curves import RiskCurve
 from ..errors import InputError
 from ..estimate import Estimate
-from ..series import CountSeries, observed_counts, record_cautions
+from ..series import CountSeries, observed_counts, record_cautions, year_of
 from . import _futures
 from ._bootstrap import Correction, correct
 from ._intervals import METHODS, Intervals, intervals
@@ -25,12 +27,11 @@ from ._likelihood import Summary, Survey
 from ._model import Model
 
 _MOST_STEPS = 2_000_000  # in one simulated series
-_BLOCKS_AT_THE_ESTIMATES = 40
-_MOST_SOLUTIONS = 200  # each gets a block of futures
+_FUTURES = 10_000  # for a risk that is watched continuously
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Outlook):
+class Fit(ProjectionModel):
     """A fitted canonical model, as :func:`fit` returns it.
 
     Attributes
@@ -46,14 +47,17 @@ class Fit(Outlook):
     """
 
     watched = "continuously"
+    level = 0.95
     _is_regulated = True
+    _risk_options = ("method",)
     model: Model
     series: CountSeries
     generation_time: float
     notes: tuple[str, ...]
-    cautions: tuple[str, ...]
+    cautions: Cautions
     _survey: Survey
     _summary: Summary
+    _solutions: Floats | None = None  # parameter sets from an interval that has been found already
 
     def bias_corrected(
         self, *, replicates: int = 2000, seed: Seed = None, progress: bool | None = None
@@ -127,62 +131,51 @@ class Fit(Outlook):
         0.1
         """
         points = _checks.number_list("horizons", horizons, "positive")
-        generations = points / self.generation_time
         if abundance is not None:
             raise InputError(
                 "The canonical model takes counts of individuals, not an index, so it has no use "
                 "for an abundance. Leave it out, or use the diffusion approximation."
             )
         check_not_reached(self.series, threshold)
-        random = _checks.generator(seed)
         limits = self.intervals(
             method=method or "inversion",
             replicates=replicates,
             level=0.95 if level is None else level,
-            seed=random,
+            seed=seed,
         )
         time = limits.log_mean_extinction_time
         if threshold is None and decline is None:
-            logits = np.transpose([limits.risk(horizon=ahead).logits for ahead in generations])
-            return RiskCurve("horizon", points, logits, time.level, time.method, limits.cautions)
-        distance = log_distance(self.current, "the last count", threshold, decline, None)
-        centre = [limits.growth_rate.value, limits.capacity.value, limits.environmental_sd.value]
-        at_estimates, at_solutions = (
-            _futures.passages(
-                sets, self.current, self.current * math.exp(-distance), generations.max(), random
+            logits = np.transpose(
+                [limits.risk(horizon=ahead).logits for ahead in points / self.generation_time]
             )
-            for sets in (
-                np.tile(centre, (_BLOCKS_AT_THE_ESTIMATES, 1)),
-                limits._values[:3, :_MOST_SOLUTIONS].T,
+            return RiskCurve(
+                "horizon", points, logits, time.level, time.method, limits.cautions, self.watched
             )
+        log_distance(self.current, "the last count", threshold, decline, None)
+        centre = Model(
+            limits.growth_rate.value, limits.capacity.value, limits.environmental_sd.value
         )
-        return simulated_curve(
-            points,
-            at_estimates * self.generation_time,
-            at_solutions * self.generation_time,
-            time.level,
-            time.method,
-            limits.cautions,
-        )
+        own = replace(self, model=centre, cautions=limits.cautions, _solutions=limits._values[:3].T)
+        event = Event(threshold, decline)
+        outcome = _engine.run(own, event, None, points, _FUTURES, seed, continuous=True)
+        return outcome.curve(points, time.level, time.method)
 
-    def _futures(self, request: Request) -> Floats:
-        sets = np.array([self.model._parameters])
-        if request.draws:
-            sets = self.intervals(replicates=request.draws, seed=request.random)._values[:3].T
-        generations = request.ahead / self.generation_time
-        each = request.replicates // len(sets)
-        last = self.series.times[-1]
-        action = Action(request, last, self.generation_time) if request.scenario else None
-        return np.vstack(
-            [
-                _futures.sizes(own, self.current, generations, each, request.random, action)
-                for own in sets
-            ]
-        )
+    @property
+    def _best_estimates(self) -> Floats:
+        return np.array([self.model._parameters])
 
-    def _under_scenario(self, request: Request) -> Floats:
-        is_compensated = request.scenario and request.scenario.compensation
-        return self._futures(request) if is_compensated else super()._under_scenario(request)
+    def _parameter_draws(self, count: int, random: np.random.Generator) -> Floats:
+        if self._solutions is not None:
+            return self._solutions[:count]
+        return self.intervals(replicates=count, seed=random)._values[:3].T
+
+    def _applies(self, scenario: Scenario) -> bool:
+        return scenario.compensation
+
+    def _futures(self, simulation: Simulation) -> Floats:
+        act = simulation.scenario_step(self.series.times[-1])
+        year = year_of(self.series)
+        return _futures.sizes(simulation, self.current, self.generation_time, year, act)
 
     def _lanes(self, seed: Seed, replicates: int) -> _random.Lanes:
         if self._survey.steps.sum() > _MOST_STEPS:
@@ -200,43 +193,50 @@ class Fit(Outlook):
         return self.model._rows()
 
 
-def _cautions(series: CountSeries, model: Model, rate_is_known: bool) -> tuple[str, ...]:
+def _cautions(series: CountSeries, model: Model, rate_is_known: bool) -> Cautions:
     counts = series.counts
     found = [*record_cautions(series), *pattern_cautions(series)]
     if (counts != counts.round()).any():
-        found.append(
+        finding = (
             "Some counts are not whole numbers. If they are an index, a density or a weight and "
-            "not individuals, the extinction time means nothing: use the diffusion approximation."
+            "not individuals, the extinction time means nothing."
         )
+        found.append(Caution("not_individuals", finding, "Use the diffusion approximation."))
     if (counts == 0).any():
-        zeros = _wording.listing(series.times[counts == 0])
-        found.append(
-            f"The count is zero in {zeros}. In this model zero is final, so "
-            "either the counts miss individuals or the population has died out before."
+        finding = (
+            f"The count is zero in {_wording.listing(series.times[counts == 0])}. In this model "
+            "zero is final, so either the counts miss individuals or the population has died out "
+            "before."
         )
+        found.append(Caution("zeros", finding))
     if (explained := np.corrcoef(series.times, counts)[0, 1] ** 2) > 0.5:
-        found.append(
+        finding = (
             f"A steady trend explains {explained:.0%} of the variation, but this model assumes a "
-            "population that hovers about a fixed capacity. Try the diffusion approximation."
+            "population that hovers about a fixed capacity."
         )
+        found.append(Caution("trend", finding, "Try the diffusion approximation."))
     if counts[-1] < model.capacity / 4:
-        found.append(
+        finding = (
             "The last count is far below the capacity, but the extinction time and the risk are "
             "for a population at its capacity. Today's risk may be much higher."
         )
+        found.append(Caution("below_capacity", finding))
     if model.environmental_sd == 0:
-        found.append(
+        finding = (
             "The counts vary less than chance births and deaths alone would make them, so the "
-            "environmental noise is put at zero. Check that they are unsmoothed counts of "
-            "individuals."
+            "environmental noise is put at zero."
         )
+        remedy = "Check that they are unsmoothed counts of individuals."
+        found.append(Caution("no_variation", finding, remedy))
     if counts.std() > 0.5 * counts.mean():
-        found.append("The counts swing widely, and this model's fit assumes small swings.")
+        finding = "The counts swing widely, and this model's fit assumes small swings."
+        found.append(Caution("wide_swings", finding))
     if not rate_is_known and len(counts) < 100:
-        found.append(
+        finding = (
             f"From {len(counts)} counts the fit tends to overstate the growth rate and the "
-            "extinction time. Rely on its limits, and not on its estimate."
+            "extinction time."
         )
+        found.append(Caution("bias", finding, "Rely on its limits, and not on its estimate."))
     return tuple(found)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._compute import _random
 from .._core import _checks
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
 from .._display import _wording
 from ..errors import InputError
@@ -58,15 +59,15 @@ class ExtinctionTimes(Result):
         return float(self.times.mean())
 
     @property
-    def cautions(self) -> tuple[str, ...]:
+    def cautions(self) -> Cautions:
         """Says how many runs were censored, if any were."""
         if not self.censored.any():
             return ()
-        return (
+        finding = (
             f"{self.censored.sum():,} of {len(self.times):,} runs were still alive at the cap of "
-            f"{self.max_time:,g} generations, so the mean is too low. Raise max_time, or use "
-            "log_mean_extinction_time.",
+            f"{self.max_time:,g} generations, so the mean is too low."
         )
+        return (Caution("censored", finding, "Raise max_time, or use log_mean_extinction_time."),)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return one row for each run."""
@@ -180,7 +181,7 @@ class Model(Result):
         def fill(lanes: _random.Lanes, rows: slice) -> None:
             sizes = np.full(lanes.shape[1], first)
             rates = rates_for(*self._parameters, rate, lanes.shape[1])
-            record_paths(lanes, sizes, rates, amount, ceiling, 0.0, gaps, steps, out[rows])
+            record_paths(lanes, sizes, rates, amount, ceiling, 0.0, gaps, steps, out[rows], False)
 
         _random.for_each_block(fill, _random.seed_lanes(seed, replicates), "paths", progress)
         return out

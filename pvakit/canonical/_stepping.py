@@ -70,17 +70,20 @@ def record_paths(
     gaps: Floats,
     steps: np.ndarray,
     out: Floats,
+    keep_lowest: bool = False,
 ) -> Lanes:
     """Advance through each gap in turn, and write the sizes at its end in a column of ``out``.
 
     With ``floor`` at zero, extinction is final. A positive floor keeps every replicate alive. The
-    lanes and sizes passed in are left as they were, and the advanced lanes are returned.
+    lanes and sizes passed in are left as they were, and the advanced lanes are returned. With
+    ``keep_lowest``, the lowest size so far is written.
     """
     lanes = lanes.copy()
     sizes = sizes.copy()
     rates = rates.copy()
     first = np.empty(len(sizes))
     second = np.empty(len(sizes))
+    lowest = sizes.copy()
     taken = 0
     for column in range(len(gaps)):
         dt = gaps[column] / max(steps[column], 1)
@@ -89,8 +92,10 @@ def record_paths(
                 fill_normals(lanes, first, second)
             _step(sizes, second if taken % 2 else first, rates, amount, ceiling, floor, dt)
             taken += 1
+            for lane in range(len(sizes) if keep_lowest else 0):
+                lowest[lane] = min(lowest[lane], sizes[lane])
         for lane in range(len(sizes)):
-            out[lane, column] = sizes[lane]
+            out[lane, column] = lowest[lane] if keep_lowest else sizes[lane]
     return lanes
 
 
@@ -109,21 +114,3 @@ def count_steps_alive(
             alive[lane] += 1.0 if sizes[lane] > 0 else 0.0
         _step(sizes, second if step % 2 else first, rates, amount, ceiling, 0.0, dt)
     return alive
-
-
-@kernel
-def first_passages(
-    lanes: Lanes, sizes: Floats, rates: Floats, threshold: float, dt: float, steps: int
-) -> Floats:
-    """Advance, and return when each replicate was first at or below the threshold, if ever."""
-    first = np.empty(len(sizes))
-    second = np.empty(len(sizes))
-    passages = np.full(len(sizes), np.inf)
-    for step in range(steps):
-        if step % 2 == 0:
-            fill_normals(lanes, first, second)
-        _step(sizes, second if step % 2 else first, rates, 0.0, np.inf, 0.0, dt)
-        for lane in range(len(sizes)):
-            now = (step + 1) * dt if sizes[lane] <= threshold else np.inf
-            passages[lane] = now if now < passages[lane] else passages[lane]
-    return passages

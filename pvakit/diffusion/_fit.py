@@ -1,6 +1,7 @@
 """Fitting the diffusion approximation, and the questions that a fit answers."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,16 +9,17 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._core import _checks
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
-from .._core._outlook import Outlook, sizes_from_logs
 from .._core._patterns import pattern_cautions
-from .._core._scenario import Request
+from .._core._projection import ProjectionModel
+from .._core._simulation import Simulation, sizes_from_logs
 from .._core._thresholds import check_not_reached, log_distance
 from .._core._zeros import without_zeros
 from .._display import _wording
 from ..curves import RiskCurve
 from ..errors import InputError
-from ..estimate import Estimate, Risk, risk_from_logits
+from ..estimate import Estimate, Risk, risk_from_logits, tail_shares
 from ..series import CountSeries, observed_counts, record_cautions
 from . import _variances
 from ._formulas import standard_units
@@ -28,12 +30,11 @@ ESTIMATORS = {"mle": 3, "oear": 3, "state-space": 5}  # and the fewest counts th
 
 
 def _limits_of(draws: Floats, level: float) -> list[float]:
-    tail = (1 - level) / 2
-    return np.quantile(draws, [tail, 1 - tail], method="inverted_cdf").tolist()
+    return np.quantile(draws, tail_shares(level), method="inverted_cdf").tolist()
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Outlook):
+class Fit(ProjectionModel):
     """A fitted diffusion approximation, as :func:`fit` returns it.
 
     :meth:`simulate` and :meth:`chance` follow the best estimates, as the value of :meth:`risk`
@@ -51,7 +52,7 @@ class Fit(Outlook):
         The mean and variance of the change in log size, per unit of time.
     observation_variance : Estimate or None
         The variance of the error in a log count. Only the state-space fit has one.
-    cautions : tuple of str
+    cautions : tuple of Caution
         Reasons to distrust the fit. Every risk made from it carries them too.
     """
 
@@ -60,20 +61,12 @@ class Fit(Outlook):
     estimator: str
     drift: Estimate
     variance: Estimate
-    observation_variance: Estimate | None = None
-    cautions: tuple[str, ...] = ()
-    _state_space: _variances.StateSpace | None = field(default=None, kw_only=True)
-    as_counted: CountSeries = field(kw_only=True)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """How the counts were read and treated."""
-        return self.series.notes
-
-    @property
-    def level(self) -> float:
-        """That of its intervals."""
-        return self.drift.level
+    observation_variance: Estimate | None
+    level: float
+    notes: tuple[str, ...]
+    cautions: Cautions
+    as_counted: CountSeries = field()
+    _state_space: _variances.StateSpace | None
 
     @property
     def increments(self) -> int:
@@ -130,7 +123,7 @@ class Fit(Outlook):
         --------
         >>> from pvakit import datasets
         >>> fit(datasets.load("whooping_crane")).risk(decline=0.5, horizon=50)
-        3.3...e-06 (...), 95% wz interval
+        3.3...e-06 (...), 95% wz interval, watched continuously
         """
         return self.risk_over_horizon(
             horizons=[_checks.number("horizon", horizon, "positive")],
@@ -159,11 +152,8 @@ class Fit(Outlook):
         points = _checks.number_list("horizons", horizons, "positive")
         distances = np.full(len(points), self._distance(threshold, decline, abundance))
         known = threshold is None or abundance is not None
-        return RiskCurve(
-            "horizon",
-            points,
-            *self._band(distances, points, known, method, level, replicates, seed),
-        )
+        band = self._band(distances, points, known, method, level, replicates, seed)
+        return RiskCurve("horizon", points, *band, self.watched)
 
     def risk_over_threshold(
         self,
@@ -183,7 +173,7 @@ class Fit(Outlook):
         band = self._band(
             distances, horizons, abundance is not None, method, level, replicates, seed
         )
-        return RiskCurve("threshold", points, *band)
+        return RiskCurve("threshold", points, *band, self.watched)
 
     def eventual_risk(
         self,
@@ -198,7 +188,7 @@ class Fit(Outlook):
         exactly 1 unless the drift is positive.
         """
         distance = self._distance(threshold, decline, abundance)
-        draws = self._state_space.draws if self._state_space else self._plain_draws()
+        draws = self._draws()
         known = threshold is None or abundance is not None
         drawn = -2 * draws.drift * self._drawn_distances(distance, known).clip(0) / draws.variance
         if self.variance.value > 0:
@@ -230,22 +220,26 @@ class Fit(Outlook):
         value, lower, upper = (distance / speed if speed else math.inf for speed in speeds)
         return Estimate(value, lower, upper, drift.level, drift.method, self.cautions)
 
-    def _futures(self, request: Request) -> Floats:
-        ahead, replicates, counted, random = request[:4]
-        drift = np.full(replicates, self.drift.value)
-        variance = np.full(replicates, self.variance.value)
-        if request.draws or self.variance.value == 0:  # the risk then rests on the draws too
-            draws = self._state_space.draws if self._state_space else self._plain_draws()
-            picked = random.integers(len(draws.drift), size=request.draws or replicates)
-            picked = np.repeat(picked, replicates // len(picked))
-            drift = draws.drift[picked]
-            variance = draws.variance[picked]
-        gaps = np.diff(ahead, prepend=0)
-        changes = random.normal(np.outer(drift, gaps), np.sqrt(np.outer(variance, gaps)))
-        logs = math.log(self.current) + changes.cumsum(axis=1)
-        if counted and self.observation_variance:
-            logs += random.normal(0, math.sqrt(self.observation_variance.value), logs.shape)
-        return sizes_from_logs(logs)
+    @property
+    def _best_estimates(self) -> Floats | None:
+        """With no variance the future would be certain, so the chance then averages the draws."""
+        variance = self.variance.value
+        return np.array([[self.drift.value, variance]]) if variance else None
+
+    def _parameter_draws(self, count: int, random: np.random.Generator) -> Floats:
+        drift, variance, _ = self._draws()
+        picked = (random.integers(len(drift)) + np.arange(count)) % len(drift)
+        return np.column_stack([drift[picked], variance[picked]])
+
+    def _futures(self, simulation: Simulation) -> Floats:
+        drift, variance = simulation.parameters[simulation.draws].T
+        gaps = np.diff(simulation.ahead, prepend=0)
+        changes = simulation.random().normal(np.outer(gaps, drift), np.outer(gaps, variance) ** 0.5)
+        logs = math.log(self.current) + changes.cumsum(axis=0)
+        if simulation.counted and self.observation_variance:
+            error = math.sqrt(self.observation_variance.value)
+            logs += simulation.random(stream=1).normal(0, error, logs.shape)
+        return sizes_from_logs(logs).T
 
     def _distance(
         self, threshold: float | None, decline: float | None, abundance: float | None
@@ -254,7 +248,9 @@ class Fit(Outlook):
         what = "the estimated current size" if self._state_space else "the last count"
         return log_distance(self.current, what, threshold, decline, abundance)
 
-    def _plain_draws(self) -> _variances.Draws:
+    def _draws(self) -> _variances.Draws:
+        if self._state_space:
+            return self._state_space.draws
         estimates = self.drift.value, self.variance.value
         return _variances.plain_draws(*estimates, self.increments, self.span)
 
@@ -272,7 +268,7 @@ class Fit(Outlook):
         level: float | None,
         replicates: int,
         seed: Seed,
-    ) -> tuple[Floats, float, str, tuple[str, ...]]:
+    ) -> tuple[Floats, float, str, Cautions]:
         """The logits, level, method and cautions of a curve. ``known``: the distance is exact."""
         level = _checks.fraction("level", self.drift.level if level is None else level)
         default = "pivot" if self._state_space else "wz"
@@ -285,8 +281,12 @@ class Fit(Outlook):
             )
             drift_error = np.sqrt(horizons / self.span)
             df = np.full(len(scaled_distance), self.increments - 1.0)
-            logits[1:] = limit_logits(
-                method, scaled_distance, scaled_drift, drift_error, df, level, replicates, seed
+            standard = np.array([scaled_distance, scaled_drift, drift_error, df])
+            # Each point of a bootstrap has the same seed, so that it does not depend on the others.
+            parts = np.hsplit(standard, len(df)) if method == "bootstrap" else [standard]
+            seed = _checks.whole_seed(seed) if len(parts) > 1 else seed
+            logits[1:] = np.hstack(
+                [limit_logits(method, *part.copy(), level, replicates, seed) for part in parts]  # type: ignore[call-arg]
             )
         elif method == "pivot":
             drift, variance, _ = self._state_space.draws
@@ -304,15 +304,16 @@ class Fit(Outlook):
                 *standard_units(self.drift.value, self.variance.value, distances, horizons)
             )
         if method not in ("wz", "pivot"):
-            cautions += (
-                f"The {method} interval can miss the true risk far more often than its level "
-                "says. Use wz or pivot for a decision.",
+            finding = (
+                f"The {method} interval can miss the true risk far more often than its level says."
             )
+            cautions += (Caution("weak_interval", finding, "Use wz or pivot for a decision."),)
         if ((logits[0] < logits[1]) | (logits[0] > logits[2])).any():
-            cautions += (
+            finding = (
                 "The estimate lies outside its own interval, as it can when the variance is "
-                "poorly known. Rely on the interval.",
+                "poorly known."
             )
+            cautions += (Caution("outside_limits", finding, "Rely on the interval."),)
         return logits, level, method, cautions
 
     def _title(self) -> str:
@@ -330,42 +331,65 @@ class Fit(Outlook):
 
 def _plain_estimates(
     drift: float, variance: float, q: int, span: float, level: float
-) -> tuple[Estimate, Estimate]:
+) -> tuple[Estimate, Estimate, None]:
     tail = (1 - level) / 2
     margin = -float(special.stdtrit(q - 1, tail)) * math.sqrt(q * variance / (q - 1) / span)
     lower, upper = (q * variance / float(special.chdtri(q - 1, p)) for p in (tail, 1 - tail))
     return (
         Estimate(drift, drift - margin, drift + margin, level, "t"),
         Estimate(variance, lower, upper, level, "chi-square"),
+        None,
     )
 
 
-def _state_space_fit(
-    series: CountSeries, as_counted: CountSeries, level: float, cautions: tuple[str, ...]
-) -> Fit:
-    found = _variances.state_space(np.diff(np.log(series.counts)), np.diff(series.times))
-
+def _state_space_estimates(
+    found: _variances.StateSpace, level: float
+) -> tuple[Estimate, Estimate, Estimate | None]:
     def estimate(value: float, draws: Floats) -> Estimate:
         lower, upper = _limits_of(draws, level)
         return Estimate(value, lower if value else 0.0, upper, level, "pivot")
 
-    if found.variance == 0:
-        cautions += (
-            _wording.Minor(
-                "The best fit puts all the scatter down to observation error, which would make the "
-                "future certain. The risk given is the median of the plausible risks instead."
-            ),
-        )
-    return Fit(
-        series,
-        "state-space",
+    return (
         estimate(found.drift, found.draws.drift),
         estimate(found.variance, found.draws.variance),
         estimate(found.observation_variance, found.observation_variances),
-        cautions,
-        _state_space=found,
-        as_counted=as_counted,
     )
+
+
+def _cautions(estimator: str, residuals: Floats, variance: float) -> Iterator[Caution]:
+    q = len(residuals)
+    if q < 9:
+        yield Caution(
+            "short_record",
+            f"With only {q + 1} counts the size of the swings is poorly known, and the model's "
+            "assumptions can hardly be checked.",
+        )
+    if variance == 0:
+        yield Caution(
+            "all_error",
+            "The best fit puts all the scatter down to observation error, which would make the "
+            "future certain. The risk given is the median of the plausible risks instead.",
+            severity="minor",
+        )
+    if estimator == "oear":
+        yield Caution(
+            "weak_interval",
+            "With the OEAR variance the limits are somewhat too narrow, above all in a short "
+            "series with runs of good and bad years.",
+        )
+    correlation = _variances.lag_one_correlation(residuals) + 1 / q if estimator == "mle" else 0
+    if correlation > 1.96 / math.sqrt(q):
+        yield Caution(
+            "runs",
+            "Good and bad years come in runs, so the diffusion approximation's risk is too low.",
+        )
+    elif correlation < -1.96 / math.sqrt(q):
+        yield Caution(
+            "reversals",
+            "Rises tend to be followed by falls. That is a sign of miscounting (observation "
+            "error), or of a return to a usual size (density dependence). The diffusion "
+            "approximation takes every swing as lasting, so it may overstate the risk.",
+        )
 
 
 def fit(
@@ -416,27 +440,10 @@ def fit(
             "Check that they are real counts, not values filled in from a curve, or add years."
         )
     cautions += record_cautions(series) + pattern_cautions(series)
-    if len(series) < 10:
-        cautions += (
-            f"With only {len(series)} counts the size of the swings is poorly known, and the "
-            "model's assumptions can hardly be checked.",
-        )
-    if estimator == "state-space":
-        return _state_space_fit(series, as_counted, level, cautions)
-    if estimator == "oear":
-        cautions += (
-            "With the OEAR variance the limits are somewhat too narrow, above all in a short "
-            "series with runs of good and bad years.",
-        )
-    elif (correlation := _variances.lag_one_correlation(residuals) + 1 / q) > 1.96 / math.sqrt(q):
-        cautions += (
-            "Good and bad years come in runs, so the diffusion approximation's risk is too low.",
-        )
-    elif correlation < -1.96 / math.sqrt(q):
-        cautions += (
-            "Rises tend to be followed by falls. That is a sign of miscounting (observation "
-            "error), or of a return to a usual size (density dependence). The diffusion "
-            "approximation takes every swing as lasting, so it may overstate the risk.",
-        )
-    estimates = _plain_estimates(float(changes.sum()) / span, float(spread), q, span, level)
-    return Fit(series, estimator, *estimates, cautions=cautions, as_counted=as_counted)
+    found = _variances.state_space(changes, gaps) if estimator == "state-space" else None
+    if found:
+        estimates = _state_space_estimates(found, level)
+    else:
+        estimates = _plain_estimates(float(changes.sum()) / span, float(spread), q, span, level)
+    cautions += tuple(_cautions(estimator, residuals, estimates[1].value))
+    return Fit(series, estimator, *estimates, level, series.notes, cautions, as_counted, found)

@@ -139,7 +139,7 @@ def written_down(
     counts: Floats, is_poisson: np.ndarray, record: Record, random: np.random.Generator
 ) -> Floats:
     """From what a survey would find on average. Any row may be a tally."""
-    small = is_poisson[:, None] & (counts < 1e6)  # beyond, Poisson noise is negligible
-    counts[small] = random.poisson(counts[small])
+    small = is_poisson & (counts.T < 1e6)  # beyond, Poisson noise is negligible
+    counts.T[small] = random.poisson(counts.T[small])
     counts[counts < record.least_seen] = 0
     return counts.round(out=counts) if record.is_tally else counts

@@ -18,8 +18,8 @@ import numpy as np
 
 from .._compute._kernels import kernel
 from .._core._checks import Floats
-from .._core._outlook import LARGEST
-from .._core._scenario import Action
+from .._core._scenario import ScenarioStep
+from .._core._simulation import LARGEST
 from ._assumptions import Assumptions
 from ._priors import DECLINE_YEARS, onset_rates
 
@@ -92,7 +92,7 @@ def closed_futures(
     declines: Floats,
     assumptions: Assumptions,
     random: np.random.Generator,
-    action: Action | None = None,
+    act: ScenarioStep | None = None,
 ) -> Floats:
     """Whole numbers that follow the environment's log sizes, at times that begin with zero.
 
@@ -116,9 +116,9 @@ def closed_futures(
             sizes, growth, variances * gap, assumptions.two_sexes, deviates
         )
         excess += repair + np.log(out[step + 1].clip(1) / sizes.clip(1)) - growth
-        if action:
+        if act:
             before = out[step + 1].clip(1)
-            changed = action(out[step + 1], ahead[step + 1], gap)
-            out[step + 1] = np.floor(changed + action.random.random(paths))
-            excess += action.compensation * np.log(out[step + 1].clip(1) / before)
+            changed = act(out[step + 1], ahead[step + 1], gap)
+            out[step + 1] = np.floor(changed + act.random.random(paths))
+            excess += act.scenario.compensation * np.log(out[step + 1].clip(1) / before)
     return out.T

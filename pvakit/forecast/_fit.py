@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._core import _checks
+from .._core._cautions import Cautions
 from .._core._checks import Floats, Seed
+from .._core._events import Event
 from .._core._individuals import why_not_individuals
-from .._core._outlook import Outlook
-from .._core._patterns import recent_decline
-from .._core._questions import Question
-from .._core._scenario import Action, Request
+from .._core._projection import ProjectionModel
+from .._core._scenario import Scenario
+from .._core._simulation import Simulation
 from .._core._thresholds import check_not_reached
-from .._core._zeros import without_zeros
+from .._core._zeros import without_missed_surveys, without_zeros
 from .._display import _wording
 from ..errors import InputError
 from ..estimate import Estimate, tail_shares
@@ -49,7 +50,7 @@ _SUMMARY_SEED = 0  # so that a fit's own figures never vary
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Outlook):
+class Fit(ProjectionModel):
     """A forecast, as :func:`fit` returns it.
 
     Its futures average over the posterior, and use the fit's own seed unless they are given one.
@@ -61,7 +62,7 @@ class Fit(Outlook):
     closed : bool or None
         Whether it is a closed population; None if that was not said.
     assumptions : Assumptions
-    cautions : tuple of str
+    cautions : tuple of Caution
         Reasons to distrust the forecast. Every chance made from it carries them too.
     """
 
@@ -70,7 +71,7 @@ class Fit(Outlook):
     assumptions: Assumptions
     level: float
     notes: tuple[str, ...]
-    cautions: tuple[str, ...]
+    cautions: Cautions
     _posteriors: list[Posterior]  # one for each subpopulation
     _year: float  # in the series' unit of time
     _seed: int
@@ -92,8 +93,7 @@ class Fit(Outlook):
         first, *others = self._posteriors
         if not (others or self.closed) and first.record.times[-1] == 0:
             return math.exp(np.median(first.presents.last_states[:, :2].sum(axis=1)))
-        random = _checks.generator(_SUMMARY_SEED)
-        return float(np.median(self._futures(Request(np.zeros(1), DRAWS, False, random))))
+        return float(np.median(self._past_sizes(np.zeros(1), _SUMMARY_SEED)))
 
     @cached_property
     def drift(self) -> Estimate:
@@ -139,7 +139,7 @@ class Fit(Outlook):
         return [own.presents.coefficients[:, columns].sum(axis=1) / self._year for own in found]
 
     def draws(self) -> "pd.DataFrame":
-        """Return 1,000 equally plausible sets of parameters. Futures take them in turn.
+        """Return 1,000 equally plausible sets of parameters. Futures take the first 400 in turn.
 
         The three SDs are of the level's change in a year, of the departure, and of the counting
         error beyond any that is known. ``trend_sd`` names the prior that the drift came from. A
@@ -200,41 +200,52 @@ class Fit(Outlook):
                 f"{_wording.exact(moments[-1])} is after the last count. For the future, use "
                 "simulate."
             )
-        sizes = self._futures(Request(moments - seen[-1], DRAWS, False, self._random(seed)))
+        sizes = self._past_sizes(moments - seen[-1], self._seed if seed is None else seed)
         value, lower, upper = np.quantile(sizes, [0.5, *tail_shares(level)], axis=0)
         return Sizes(moments, value, lower, upper, level, self.cautions)
 
-    def _random(self, seed: Seed) -> np.random.Generator:
-        return _checks.generator(self._seed if seed is None else seed)
+    def _past_sizes(self, times: Floats, seed: Seed) -> Floats:
+        """One for each posterior draw, at times up to zero, which is that of the last count."""
+        draws = np.zeros((DRAWS, 2)), np.arange(DRAWS)
+        return self._futures(Simulation(times, *draws, _checks.whole_seed(seed)))
 
-    def _futures(self, request: Request) -> Floats:
-        return total_sizes(
-            self._posteriors,
-            request.ahead / self._year,
-            _draw_of_path(request),
-            request.counted,
-            self.assumptions,
-            request.random,
-            Action(request, self.series.times[-1], self._year) if request.scenario else None,
-        )
-
-    def _under_scenario(self, request: Request) -> Floats:
-        """In a closed population a loss raises the demographic risk, so it acts within the step."""
-        return self._futures(request) if self.closed else super()._under_scenario(request)
-
-    def _persistence(self, request: Request) -> Floats | float:
-        by_draw = _shares(self._posteriors) @ [own.persistence for own in self._posteriors]
-        return by_draw[_draw_of_path(request)] ** (1 / self._year)
-
-    def _cautions_for(
-        self, question: Question, horizon: float, value: float | None
-    ) -> tuple[str, ...]:
-        cautions = super()._cautions_for(question, horizon, value)
-        return cautions + tuple(_cautions.of_a_chance(self, question, horizon, value))
+    @property
+    def _default_seed(self) -> int:
+        return self._seed
 
     @cached_property
-    def _is_falling(self) -> bool:
-        return recent_decline(self.series) is not None
+    def _history(self) -> CountSeries:
+        return without_missed_surveys(self.series, closed=bool(self.closed))
+
+    def _parameter_draws(self, count: int, random: np.random.Generator) -> Floats:
+        """Two deviates for each posterior draw, by which its future differs from its past.
+
+        Like the draws themselves, they are evenly spread and never vary.
+        """
+        steps = np.outer(np.arange(min(count, DRAWS)) + 0.5, np.sqrt([2, 3]))
+        return special.ndtri(steps % 1)
+
+    def _futures(self, simulation: Simulation) -> Floats:
+        act = simulation.scenario_step(self.series.times[-1], self._year)
+        in_years = simulation._replace(ahead=simulation.ahead / self._year)
+        return total_sizes(self._posteriors, in_years, self.assumptions, act)
+
+    def _applies(self, scenario: Scenario) -> bool:
+        """In a closed population a loss raises the demographic risk, so it acts within the step."""
+        return bool(self.closed)
+
+    def _persistence(self, simulation: Simulation) -> Floats | float:
+        by_draw = _shares(self._posteriors) @ [own.persistence for own in self._posteriors]
+        return by_draw[simulation.draws] ** (1 / self._year)
+
+    def _cautions_for(
+        self, event: Event, horizon: float, chance: float, scenario: Scenario | None
+    ) -> Cautions:
+        found = super()._cautions_for(event, horizon, chance, scenario)
+        found += tuple(_cautions.of_a_chance(self, event, horizon, chance))
+        if self.closed is None and scenario is None and _cautions.may_differ(self.series, event):
+            found += _cautions.if_closed(self.if_closed, event, horizon, chance)
+        return found
 
     def _title(self) -> str:
         counts = f"{len(self.series)} counts, {_wording.period(self.series.times)}"
@@ -244,11 +255,6 @@ class Fit(Outlook):
         allowed = {name: item for name, item in self.evidence.items() if item.prior > 1e-9}
         weights = {f"weight for {name}": item._words() for name, item in allowed.items()}
         return {"current size": self.current, "drift": self.drift, **weights}
-
-
-def _draw_of_path(request: Request) -> np.ndarray:
-    paths = np.arange(request.replicates)
-    return paths % DRAWS if request.draws is None else paths * request.draws // len(paths)
 
 
 def _shares(found: list[Posterior]) -> Floats:
@@ -305,7 +311,7 @@ def fit(
     True
     """
     series = observed_counts(as_one(series, combine), 3, "a forecast", takes_parts=True)
-    doubts: tuple[str, ...] = ()
+    doubts: Cautions = ()
     if zeros is not None:
         check_not_reached(series)
         series, doubts = without_zeros(series, zeros)
@@ -338,5 +344,5 @@ def fit(
     else:
         found = posteriors(series, year, assumptions._prior())
     own_seed = int(_checks.generator(seed).integers(2**63))
-    cautions = doubts + _cautions.of_the_counts(series, bool(closed))
+    cautions = (*doubts, *_cautions.of_the_counts(series, bool(closed)))
     return Fit(series, assumptions, level, notes, cautions, found, year, own_seed, closed)

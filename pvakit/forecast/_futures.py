@@ -1,4 +1,4 @@
-"""Stepping plausible presents into futures that are not quite like the past."""
+"""Simulating forward from posterior draws of the last state, with parameters that may change."""
 
 import math
 
@@ -87,6 +87,18 @@ def _transitions(shapes: Floats, gaps: Floats) -> Floats:
     ]
 
 
+def _add_jumps(out: Floats, ahead: Floats, rate: float, random: np.random.Generator) -> None:
+    """One Poisson process for all futures, in time order, so that the horizon changes no jump."""
+    futures = out.shape[1]
+    expected = futures * rate * ahead[-1]
+    if expected:
+        waits, owners, sizes = random.random((int(expected + 8 * expected**0.5 + 20), 3)).T
+        times = np.cumsum(-np.log1p(-waits)) / (futures * rate)
+        due = times < ahead[-1]
+        places = np.searchsorted(ahead, times[due]) * futures + (owners[due] * futures).astype(int)
+        np.add.at(out.ravel(), places, JUMP_SD * special.ndtri(sizes[due]))
+
+
 def step_ahead(
     states: Floats,
     drifts: Floats,
@@ -101,9 +113,8 @@ def step_ahead(
     if not len(ahead):
         return np.empty((len(sds), 0))
     out = np.zeros((len(ahead), len(sds)))
-    jumps = random.poisson(len(sds) * assumptions.jump_rate * ahead[-1])
-    when = np.searchsorted(ahead, random.uniform(0, ahead[-1], jumps))
-    np.add.at(out, (when, random.integers(len(sds), size=jumps)), random.normal(0, JUMP_SD, jumps))
+    lanes = _random.seed_lanes(random, len(sds))
+    _add_jumps(out, ahead, assumptions.jump_rate, random)
     gaps = np.diff(ahead, prepend=0)
     transitions = _transitions(shapes, gaps)
     starts = np.array([*states.T, np.zeros(len(sds)), drifts, sds, assumptions.shocks * sds])
@@ -112,7 +123,7 @@ def step_ahead(
         own, work = starts[:, rows].copy(), np.empty((8, lanes.shape[1]))
         _step_block(lanes, own, shape_of[rows], transitions, gaps, work, out, rows.start)
 
-    _random.for_each_block(fill, _random.seed_lanes(random, len(sds)), width=_WIDTH)
+    _random.for_each_block(fill, lanes, width=_WIDTH)
     return out.T
 
 

@@ -168,6 +168,8 @@ def log_posteriors(
     sds: Floats,
     sd_log_prior: Floats,
     trends: Floats,
+    peak: float,
+    log_weights: Floats,
     work: Workspace,
     places: np.ndarray,
     out: Floats,
@@ -175,16 +177,18 @@ def log_posteriors(
     """Fill rows with a pair of shape and total SD, and its value for each trend. Returns how many.
 
     The values are up to a constant, with the drift integrated out. Each shape's search starts at
-    the last one's best SD, and walks both ways until it falls away.
+    the last one's best SD, and walks both ways until it falls away, from its own best or from the
+    ``peak`` of all the models so far. ``log_weights`` has the prior of each shape.
     """
     products = work.products
     best = len(sds) // 2
     filled = 0
     for row in range(len(shapes)):
         start = best
-        highest = -np.inf
+        highest = at_start = -np.inf
         for step in (1, -1):
             place = start if step == 1 else start - 1
+            before = -np.inf if step == 1 else at_start
             while 0 <= place < len(sds):
                 log_determinant = run_filter(data, shapes[row], sds[place] * sds[place], work)
                 height = -np.inf
@@ -194,7 +198,8 @@ def log_posteriors(
                     if column == 0 or sd != trends[column - 1, SD]:
                         widening = 1.0 + sd * sd * products[1, 1]
                         shrunk = sd * sd / widening
-                        base = sd_log_prior[place] - 0.5 * (log_determinant + math.log(widening))
+                        base = sd_log_prior[place] + log_weights[row]
+                        base -= 0.5 * (log_determinant + math.log(widening))
                     with_time, squares = _unexplained(
                         products, trends[column, MEAN], trends[column, RATE], trends[column, ONSET]
                     )
@@ -208,8 +213,11 @@ def log_posteriors(
                 if height > highest:
                     highest = height
                     best = place
-                if height < highest - _NEGLIGIBLE:
+                peak = max(peak, height)
+                if height < highest - _NEGLIGIBLE or height < min(before, peak - _NEGLIGIBLE - 1):
                     break
+                at_start = height if place == start else at_start
+                before = height
                 place += step
     return filled
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from .._core import _checks
 from .._core._checks import Floats
-from .._core._scenario import Action
-from .._core._zeros import read_zeros, within_an_index
+from .._core._scenario import ScenarioStep
+from .._core._simulation import Simulation
+from .._core._zeros import read_zeros, zeros_of
 from ..series import CountSeries
 from ._assumptions import Assumptions
 from ._counting import Record, record_of
@@ -106,12 +107,7 @@ def posteriors(series: CountSeries, year: float, prior: Prior) -> list[Posterior
     parts = [part for part in series.parts or [series] if part.counts.any()]
     if series.combined_as == "sum":  # so that neither their names nor their order matters
         parts.sort(key=lambda part: (part.counts.tolist(), part.times.tolist()))
-    records = []
-    for part in parts:
-        zeros = read_zeros(part.counts, dropped=part.times[-1] < origin)
-        if series.combined_as == "indices":
-            zeros = within_an_index(zeros)
-        records.append(record_of(part, (part.times - origin) / year, zeros))
+    records = [record_of(own, (own.times - origin) / year, zeros_of(own, series)) for own in parts]
     if series.combined_as == "indices":
         return [_of_indices(records, prior)]
     if len(records) > 1:
@@ -137,30 +133,21 @@ def closed_posterior(series: CountSeries, year: float, assumptions: Assumptions)
 
 def total_sizes(
     found: Sequence[Posterior],
-    times: Floats,
-    draw_of_path: np.ndarray,
-    counted: bool,
+    simulation: Simulation,
     assumptions: Assumptions,
-    random: np.random.Generator,
-    action: Action | None = None,
+    act: ScenarioStep | None = None,
 ) -> Floats:
     """Subpopulations may share their good and bad years, so in every other draw they do."""
-    changes = random.standard_normal((2, draw_of_path.max() + 1))
-    if len(found) == 1 or times[-1] <= 0:
-        first, *others = (
-            part.sizes(times, draw_of_path, changes, counted, assumptions, random, random, action)
-            for part in found
-        )
-        return sum(others, first)
-    total = np.zeros((len(draw_of_path), len(times)))
-    seed = random.integers(2**63)
+    if len(found) == 1:
+        return found[0].sizes(simulation, simulation.random(), assumptions, act)
+    draws = simulation.draws
+    total = np.zeros((len(draws), len(simulation.ahead)))
     for shared in (True, False):
-        rows = np.flatnonzero(draw_of_path % 2 == shared)
-        for part in found if len(rows) else []:
-            environment = _checks.generator(int(seed)) if shared else random
-            total[rows] += part.sizes(
-                times, draw_of_path[rows], changes, counted, assumptions, random, environment
-            )
+        rows = np.flatnonzero(draws % 2 == shared)
+        for number, part in enumerate(found if len(rows) else []):
+            seed = int(simulation.random(100 + 2 * number + shared).integers(2**63))
+            own = simulation._replace(draws=draws[rows], seed=seed)
+            total[rows] += part.sizes(own, (simulation if shared else own).random(), assumptions)
     return total
 
 
@@ -179,6 +166,8 @@ def _smoothed(
 ) -> Floats:
     found = posteriors(series, year, VAGUE)
     steady = Assumptions().unchanging()
+    draws = np.zeros((DRAWS, 2)), np.arange(DRAWS)
+    seeds = random.integers(2**63, size=rounds).tolist()
     return np.vstack(
-        [total_sizes(found, ahead, np.arange(DRAWS), False, steady, random) for _ in range(rounds)]
+        [total_sizes(found, Simulation(ahead, *draws, seed), steady) for seed in seeds]
     )

@@ -10,8 +10,8 @@ import numpy as np
 
 from .._core import _checks
 from .._core._checks import Floats
-from .._core._outlook import LARGEST, sizes_from_logs
-from .._core._scenario import Action
+from .._core._scenario import ScenarioStep
+from .._core._simulation import LARGEST, Simulation, sizes_from_logs
 from ._assumptions import Assumptions
 from ._counting import Counting, Record, counting_errors, written_down
 from ._demography import closed_futures
@@ -29,6 +29,7 @@ from ._priors import MEAN, ONSETS, RATE, SD_MEDIAN, SD_RANGE, SD_SPREAD, Prior
 DRAWS = 1000
 # Successive multiples of the golden ratio spread evenly, so any run of draws is a fair sample.
 _EVEN_SPREAD = (0.5 + np.arange(DRAWS) * (math.sqrt(5) - 1) / 2) % 1
+_PAST, _ERRORS, _TALLIES, _BIRTHS = range(1, 5)  # streams of random numbers
 _OWN_TREND_YEARS = 2.0  # how long a site of a sum keeps its own trend, once a count is overdue
 
 
@@ -153,24 +154,22 @@ class Posterior:
 
     def sizes(
         self,
-        times: Floats,
-        draw_of_path: np.ndarray,
-        changes: Floats,
-        as_counts: bool,
-        assumptions: Assumptions,
-        random: np.random.Generator,
+        simulation: Simulation,
         environment: np.random.Generator,
-        action: Action | None = None,
+        assumptions: Assumptions,
+        act: ScenarioStep | None = None,
     ) -> Floats:
-        """A row for each path, at increasing times in the past or the future.
+        """A row for each path, at increasing times in years, in the past or the future.
 
-        ``changes`` holds two standard normal deviates for each draw: see ``changed``. The future's
-        good and bad years are drawn from ``environment``.
+        The simulation's parameters are two normal deviates for each draw: see ``changed``. The
+        future's good and bad years are drawn from ``environment``.
         """
         record = self.record
+        times, draw_of_path, as_counts = simulation.ahead, simulation.draws, simulation.counted
+        changes = simulation.parameters.T
         count = changes.shape[1]
         is_past = times < record.times[-1]
-        pasts = self.pasts(times[is_past], count, random)
+        pasts = self.pasts(times[is_past], count, simulation.random(_PAST))
         drifts, sds = changed(pasts.coefficients[:, 1], self.draws.sd[:count], changes, assumptions)
         sds = sds[draw_of_path]
         states = pasts.last_states.take(draw_of_path, axis=0)
@@ -179,14 +178,14 @@ class Posterior:
         if self.closed and len(ahead):
             steps = np.union1d(np.arange(0, ahead[-1]), ahead.round(9))
         drifts = drifts[draw_of_path]
+        waits = environment.standard_exponential(len(sds))  # until an open site is lost
         logs = step_ahead(
             states, drifts, self.shapes, shape_of, sds, steps, assumptions, environment
         )
-        waits = environment.standard_exponential(len(sds))  # until an open site is lost
         countings = self.draws.counting[draw_of_path]
         error_sds = sds * np.sqrt(self.shapes[:, 2])[shape_of]
         if as_counts and not self.closed:
-            logs += counting_errors(error_sds, len(ahead), record, random)
+            logs += counting_errors(error_sds, len(ahead), record, simulation.random(_ERRORS))
         last_count = record.countings[0].logs[-1]
         floors = np.maximum(states[:, 0] + states[:, 1], last_count)
         if assumptions.upside != 1 and len(steps):
@@ -204,11 +203,11 @@ class Posterior:
                 np.array([item.demographic_variance for item in record.countings])[countings],
                 self.trends[self.draws.trend[draw_of_path], RATE],
                 assumptions,
-                random,
-                action,
+                simulation.random(_BIRTHS),
+                act,
             )[:, np.searchsorted(steps, ahead.round(9))]
             if as_counts:
-                errors = counting_errors(error_sds, len(ahead), record, random)
+                errors = counting_errors(error_sds, len(ahead), record, simulation.random(_ERRORS))
                 sizes = np.minimum(sizes, LARGEST / 1e6) * np.exp(errors.clip(max=13))
         else:
             sizes = sizes_from_logs(logs)
@@ -223,7 +222,7 @@ class Posterior:
         if not as_counts:
             return sizes
         is_poisson = np.array([item.is_poisson for item in record.countings])[countings]
-        return written_down(sizes, is_poisson, record, random)
+        return written_down(sizes, is_poisson, record, simulation.random(_TALLIES))
 
 
 def grid(record: Record, closed: bool, prior: Prior, trends: Floats) -> Grid:
@@ -234,17 +233,19 @@ def grid(record: Record, closed: bool, prior: Prior, trends: Floats) -> Grid:
     sd_log_prior = -0.5 * ((log_sds - math.log(SD_MEDIAN)) / SD_SPREAD) ** 2
     used = np.flatnonzero(prior.shape_weights)
     parts = []
+    peak = -math.inf
     for number, counting in enumerate(record.countings):
         data = _observations(record, counting, closed, np.empty(0))
         places = np.empty((len(used) * len(sds), 2), np.int64)
         logs = np.empty((len(places), len(trends)))
+        priors = sd_log_prior, trends, peak, counting.log_weight + np.log(prior.shape_weights[used])
         filled = log_posteriors(
-            data, prior.shapes[used], sds, sd_log_prior, trends, workspace_for(data), places, logs
+            data, prior.shapes[used], sds, *priors, workspace_for(data), places, logs
         )
         shape, sd = places[:filled].T
         logs = logs[:filled]
         order = np.lexsort((sd, shape))
-        logs += counting.log_weight + np.log(prior.shape_weights[used[shape], None])
+        peak = max(peak, logs.max())
         parts.append((np.full(len(sd), number), used[shape[order]], sds[sd[order]], logs[order]))
     *labels, logs = map(np.concatenate, zip(*parts, strict=True))
     logs -= logs.max()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._core._cautions import Cautions
 from .._core._checks import Floats
 from .._display import _wording
 from ..estimate import Estimate, Result
@@ -61,7 +62,7 @@ class Sizes(Result):
     lower: Floats
     upper: Floats
     level: float
-    cautions: tuple[str, ...] = ()
+    cautions: Cautions = ()
 
     def to_frame(self) -> "pd.DataFrame":
         """Return one row for each time."""

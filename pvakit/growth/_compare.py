@@ -1,20 +1,21 @@
 """All the growth models on one series, weighted by AICc."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
 from .._core import _checks
+from .._core._cautions import Cautions
 from .._core._checks import Floats
 from .._display import _html, _wording
 from ..errors import InputError
 from ..estimate import Tabular
 from ..series import CountSeries
 from ._fit import Fit, fitted, prepared
-from ._outlook import GrowthOutlook
+from ._projection import GrowthFit
 from ._regression import MODELS
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ _WORTH_A_CAUTION = 0.2  # of the weight
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Comparison(GrowthOutlook, Tabular):
+class Comparison(GrowthFit, Tabular):
     """What :func:`compare` returns. Its risk and its futures average the models by weight.
 
     Attributes
@@ -38,14 +39,14 @@ class Comparison(GrowthOutlook, Tabular):
     """
 
     series: CountSeries
-    as_counted: CountSeries
+    as_counted: CountSeries = field()
     fits: dict[str, Fit]
     weights: dict[str, float]
     left_out: dict[str, str]
     step: float
     level: float
     notes: tuple[str, ...]
-    cautions: tuple[str, ...]
+    cautions: Cautions
 
     @property
     def best(self) -> Fit:

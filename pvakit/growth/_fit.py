@@ -1,7 +1,7 @@
 """One growth model, fitted to counts."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._core import _checks
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats
 from .._core._patterns import pattern_cautions
 from .._core._zeros import without_zeros
@@ -16,7 +17,7 @@ from .._display import _wording
 from ..estimate import Estimate, tail_shares
 from ..series import CountSeries, observed_counts, record_cautions
 from ._model import stability_cautions
-from ._outlook import GrowthOutlook
+from ._projection import GrowthFit
 from ._regression import MODELS, Regression, Steps, steps_of
 from ._stepping import ALLEE, CENTRE, HEIGHT, SD, SLOPE, THETA, log_capacities, mean_growth
 
@@ -39,7 +40,7 @@ def _named(model: str, parameters: Floats) -> dict[str, Floats]:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(GrowthOutlook):
+class Fit(GrowthFit):
     """A fitted growth model, as :func:`fit` returns it.
 
     Attributes
@@ -55,7 +56,7 @@ class Fit(GrowthOutlook):
     """
 
     series: CountSeries
-    as_counted: CountSeries
+    as_counted: CountSeries = field()
     model: str
     aicc: float
     step: float
@@ -63,7 +64,7 @@ class Fit(GrowthOutlook):
     changes: Floats
     level: float
     notes: tuple[str, ...]
-    cautions: tuple[str, ...]
+    cautions: Cautions
     _regression: Regression
 
     @cached_property
@@ -112,48 +113,50 @@ def _plausible_shapes(found: Regression, level: float) -> tuple[float, float]:
     return found.plausible_shapes(float(special.stdtrit(found.q - 3, (1 + level) / 2)) ** 2)
 
 
-def _cautions(found: Regression, level: float) -> list[str]:
-    if found.model == "independent":
-        return []
+def _capacity_doubt(found: Regression) -> str:
     log_capacity = float(log_capacities(found.coefficients[None])[0])
     logs = np.log(found.steps.sizes)
-    cautions = []
     if found.coefficients[SLOPE] >= 0:
-        cautions.append(
+        return (
             f"In the {found.model} fit growth does not slow as numbers rise, so its carrying "
             "capacity K would be negative or meaningless. Such futures are simulated with no "
             "density dependence."
         )
-    elif math.isnan(log_capacity):
-        cautions.append(
+    if math.isnan(log_capacity):
+        return (
             f"In the {found.model} fit the population shrinks at every size, so its carrying "
             "capacity K would be negative."
         )
-    elif not logs.min() - math.log(_FAR_BEYOND) < log_capacity < logs.max() + math.log(_FAR_BEYOND):
-        cautions.append(
-            f"The {found.model} fit's carrying capacity ({_wording.from_log(log_capacity, 2)}) "
-            "lies far beyond the counts, so it is only a guess."
-        )
+    if logs.min() - math.log(_FAR_BEYOND) < log_capacity < logs.max() + math.log(_FAR_BEYOND):
+        return ""
+    return (
+        f"The {found.model} fit's carrying capacity ({_wording.from_log(log_capacity, 2)}) "
+        "lies far beyond the counts, so it is only a guess."
+    )
+
+
+def _cautions(found: Regression, level: float) -> Cautions:
+    if found.model == "independent":
+        return ()
+    cautions = [Caution("capacity", doubt)] if (doubt := _capacity_doubt(found)) else []
     if len(found.shapes) > 1:
         lower, upper = _plausible_shapes(found, level)
         if lower == 0 or upper == math.inf:
             name = "the Allee size" if found.model == "allee" else "theta"
-            cautions.append(
-                f"The counts hardly identify {name}: its interval is open. Do not quote its "
-                "estimate."
-            )
-    return cautions + stability_cautions(found.coefficients, f"The {found.model} fit")
-
-
-COUNTING_ERROR = (
-    "Counting error, and chance alone in a short record, both look like density dependence to "
-    "these fits. If it is not real, the risk is too low."
-)
+            finding = f"The counts hardly identify {name}: its interval is open."
+            cautions.append(Caution("unidentified", finding, "Do not quote its estimate."))
+    counting_error = Caution(
+        "false_regulation",
+        "Counting error, and chance alone in a short record, both look like density dependence to "
+        "these fits. If it is not real, the risk is too low.",
+    )
+    unstable = stability_cautions(found.coefficients, f"The {found.model} fit")
+    return (*cautions, *unstable, counting_error)
 
 
 def prepared(
     series: CountSeries, zeros: str | float | None
-) -> tuple[CountSeries, CountSeries, Steps, tuple[str, ...]]:
+) -> tuple[CountSeries, CountSeries, Steps, Cautions]:
     """The counts as made; those that are used; their steps; and cautions."""
     as_counted = observed_counts(series, 5, "a growth model")
     used, cautions = without_zeros(as_counted, zeros)
@@ -166,16 +169,14 @@ def fitted(
     as_counted: CountSeries,
     series: CountSeries,
     steps: Steps,
-    cautions: tuple[str, ...],
+    cautions: Cautions,
     model: str,
     level: float,
 ) -> Fit:
     found = Regression(steps, model)
     q = found.q
     p = MODELS[model]
-    cautions += tuple(_cautions(found, level))
-    if model != "independent":
-        cautions += (COUNTING_ERROR,)
+    cautions += _cautions(found, level)
     return Fit(
         series=series,
         as_counted=as_counted,

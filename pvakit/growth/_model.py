@@ -1,34 +1,37 @@
 """A growth model built by hand."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core import _checks
+from .._core import _checks, _engine
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
-from .._core._scenario import Scenario, checked
-from ..curves import monte_carlo_risk
+from .._core._events import Event
+from .._core._scenario import Scenario
+from .._core._thresholds import log_distance
 from ..errors import InputError
 from ..estimate import Risk
-from ._outlook import FUTURES, line_below
+from ._projection import FUTURES, Projection, starting_at
 from ._regression import MODELS
-from ._stepping import HEIGHT, SLOPE, THETA, log_capacities, mean_growth, run
+from ._stepping import HEIGHT, SLOPE, THETA, log_capacities, mean_growth
 
 _CHAOS = 2.692  # the Ricker map's r at the onset
 
 
-def stability_cautions(coefficients: Floats, subject: str) -> list[str]:
+def stability_cautions(coefficients: Floats, subject: str) -> Cautions:
     """At the capacity, growth falls with log size at the rate ``theta * height - slope``."""
     pull = coefficients[THETA] * coefficients[HEIGHT] - coefficients[SLOPE]
     if pull <= 2 or not np.isfinite(log_capacities(coefficients[None])[0]):
-        return []
+        return ()
     motion = "chaotic swings" if pull > _CHAOS else "cycles, or chaos"
-    return [
+    finding = (
         f"{subject} overshoots its capacity so far that it gives {motion} even with no noise. Its "
         "risk then hangs on the exact shape of the curve."
-    ]
+    )
+    return (Caution("overshoot", finding),)
 
 
 @dataclass(frozen=True)
@@ -77,12 +80,12 @@ class Model:
                 raise InputError(f"The {kind} model has no {name}. Leave it out.")
 
     @property
-    def cautions(self) -> tuple[str, ...]:
+    def cautions(self) -> Cautions:
         """Says if the model cycles or is chaotic."""
-        return tuple(stability_cautions(self._law, "This model"))
+        return stability_cautions(self._coefficients, "This model")
 
     @property
-    def _law(self) -> Floats:
+    def _coefficients(self) -> Floats:
         sd = math.sqrt(self.variance)
         if self.capacity is None:
             return np.array([self.growth_rate, 0, 0, 0, 0, sd], dtype=float)
@@ -90,12 +93,13 @@ class Model:
         slope = -self.growth_rate * (theta or 1)
         return np.array([0, slope, theta, math.log(self.capacity), self.allee_size or 0, sd])
 
-    def _parameter_draws(self, count: int, random: np.random.Generator) -> Floats:
-        return np.tile(self._law, (count, 1))
+    def _projection(self, start: float) -> Projection:
+        series = starting_at(_checks.number("start", start, "positive"))
+        return Projection(series, lambda count, random: self._coefficients[None], self.cautions)
 
     def growth(self, sizes: ArrayLike) -> Floats:
         """Return the mean change in log size, from each of these sizes."""
-        return mean_growth(self._law, _checks.numbers("sizes", sizes, "positive"))
+        return mean_growth(self._coefficients, _checks.numbers("sizes", sizes, "positive"))
 
     def simulate(
         self,
@@ -107,12 +111,13 @@ class Model:
         seed: Seed = None,
     ) -> Floats:
         """Return an array of shape (replicates, years + 1), which begins with ``start``."""
-        start = _checks.number("start", start, "positive")
+        model = self._projection(start)
         ahead = np.arange(_checks.whole("years", years) + 1.0)
-        _checks.array_size(_checks.whole("replicates", replicates), len(ahead))
-        random = _checks.generator(seed)
-        parameters = self._parameter_draws(int(replicates), random)
-        return run(parameters, start, checked(scenario), ahead, 0, random).sizes
+        replicates = _checks.whole("replicates", replicates)
+        _checks.array_size(replicates, len(ahead))
+        plan = _engine.acting(scenario, model, abundance=True)
+        batches = _engine.futures(model, ahead, replicates, seed, counted=False, scenario=plan)
+        return np.vstack([sizes for _, sizes in batches])
 
     def risk(
         self,
@@ -130,12 +135,11 @@ class Model:
 
         With many ``steps_per_year``, growth is continuous and every dip is seen.
         """
-        start = _checks.number("start", start, "positive")
-        ahead = np.array([_checks.number("horizon", horizon, "positive")])
         parts = _checks.whole("steps_per_year", steps_per_year)
-        random = _checks.generator(seed)
-        replicates = _checks.whole("replicates", replicates, minimum=10)
-        parameters = self._parameter_draws(replicates, random)
-        line = line_below(start, threshold, decline)
-        futures = run(parameters, start, checked(scenario), ahead, line, random, parts=parts)
-        return monte_carlo_risk(futures.passages <= ahead * (1 + 1e-9), self.cautions)
+        model = replace(self._projection(start), parts=parts)
+        log_distance(start, "the starting size", threshold, decline, None)
+        horizons = np.array([_checks.number("horizon", horizon, "positive")])
+        event = Event(threshold, decline)
+        return _engine.run(
+            model, event, scenario, horizons, replicates, seed, limits=False, continuous=parts > 1
+        ).risk()

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from .._core._checks import Floats
 from .._display import _wording
@@ -157,18 +157,28 @@ class Regression:
             optimize.brentq(excess, max(inside), above[0]) if len(above) else math.inf,
         )
 
-    def draws(self, count: int, random: np.random.Generator) -> Floats:
-        """Draws from the t and chi-square distributions, and by likelihood along the grid."""
+    def _grid_weights(self) -> tuple[int, Floats]:
+        """The degrees of freedom, and the likelihood along the grid."""
         df = self.q - MODELS[self.model] + 1
         weights = (self.lines.squares / self.lines.squares.min()) ** (-df / 2)
-        rows = random.choice(len(weights), count, p=weights / weights.sum())
+        return df, weights / weights.sum()
+
+    def draws(self, count: int, random: np.random.Generator) -> Floats:
+        """Draws from the t and chi-square distributions, and by likelihood along the grid."""
+        df, weights = self._grid_weights()
+        rows = random.choice(len(weights), count, p=weights)
         sds = np.sqrt(self.lines.squares[rows] / random.chisquare(df, count))
         normals = random.standard_normal((2, count))
         return _parameter_draws(self.steps, self.lines, rows, sds, normals)
 
     def for_futures(self, count: int, random: np.random.Generator) -> Floats:
-        """The same, but a draw in which crowding would speed growth is taken as independent."""
-        parameters = self.draws(count, random)
+        """As a Latin hypercube. A draw in which crowding speeds growth is taken as independent."""
+        df, weights = self._grid_weights()
+        ranks = random.permuted(np.tile(np.arange(count), (4, 1)), axis=1)
+        grid, spread, *normals = (ranks + random.uniform(1e-9, 1, ranks.shape)) / count
+        rows = np.searchsorted(weights.cumsum()[:-1], grid)
+        sds = np.sqrt(self.lines.squares[rows] / special.chdtri(df, spread))
+        parameters = _parameter_draws(self.steps, self.lines, rows, sds, special.ndtri(normals))
         speeding = parameters[:, SLOPE] > 0
         logs = np.log(self.steps.sizes)
         usual = crowding(logs - logs.mean(), parameters[speeding, THETA, None]).mean(axis=1)

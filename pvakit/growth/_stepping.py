@@ -17,17 +17,16 @@ from .._compute import _lanewise, _random
 from .._compute._kernels import kernel
 from .._core import _checks
 from .._core._checks import Floats
-from .._core._scenario import Scenario, acts_in, check_period
-from ..errors import InputError
+from .._core._scenario import Scenario, acts_in
+from .._core._simulation import LOG_LARGEST, Simulation
 
 HEIGHT, SLOPE, THETA, CENTRE, ALLEE, SD = range(6)  # the columns of an array of parameters
-_LOG_LARGEST = 690.0
-_TINY = math.exp(-_LOG_LARGEST)
+_TINY = math.exp(-LOG_LARGEST)
 _LEAST_THETA = 1e-8  # below this, rounding makes the Gompertz term the more accurate
 
 
 def crowding(log_ratios: Floats, theta: Floats | float) -> Floats:
-    return log_ratios * special.exprel(np.minimum(theta * log_ratios, _LOG_LARGEST))
+    return log_ratios * special.exprel(np.minimum(theta * log_ratios, LOG_LARGEST))
 
 
 def mean_growth(coefficients: Floats, sizes: Floats) -> Floats:
@@ -83,8 +82,8 @@ def changes_for(scenario: Scenario, step: float, parts: int, animal: float) -> C
 
 @kernel
 def _exp(x: float) -> float:
-    value = _lanewise.exp(max(min(x, _LOG_LARGEST), -_LOG_LARGEST))
-    return value if x > -_LOG_LARGEST else 0.0
+    value = _lanewise.exp(max(min(x, LOG_LARGEST), -LOG_LARGEST))
+    return value if x > -LOG_LARGEST else 0.0
 
 
 @kernel
@@ -109,31 +108,29 @@ def _expect(
 def step_block(
     lanes: _random.Lanes,
     parameters: Floats,
-    starts: Floats,
+    start: float,
     ceilings: Floats,
     acting: Changes,
     resting: Changes,
     is_acting: np.ndarray,
-    threshold: float,
     kept_steps: np.ndarray,
+    keep_lowest: bool,
     kept: Floats,
-    passages: Floats,
-    lowest: Floats,
+    first_lane: int,
 ) -> None:
-    """Fill in each lane's size at ``kept_steps``, its first step at the threshold, and its lowest.
+    """Fill a row of ``kept`` at each of ``kept_steps`` with the sizes, or the lowest so far.
 
     Every step draws the same deviates whatever the scenario, so that scenarios can be compared.
     """
-    width = len(starts)
-    sizes = starts.copy()
+    width = len(ceilings)
+    sizes = np.full(width, start)
+    lowest = sizes.copy()
     lanes = lanes.copy()
     parameters = parameters.T.copy()
     noise, logs, growth = [np.empty(width) for _ in range(3)]
     fresh, individual, disaster, spare = [np.empty(width) for _ in range(4)]
     sds = parameters[SD] * math.sqrt(acting.share)
     _random.fill_normals(lanes, noise, spare)
-    passages[:] = np.inf
-    lowest[:] = starts
     step = 0
     for column in range(len(kept_steps)):
         while step < kept_steps[column]:
@@ -161,49 +158,33 @@ def step_block(
                 sizes[lane] = min(size + changes.release, ceilings[lane], changes.ceiling)
             for lane in range(width):
                 lowest[lane] = min(lowest[lane], sizes[lane])
-                passages[lane] = min(passages[lane], step if sizes[lane] <= threshold else np.inf)
-        kept[:, column] = sizes
+        row, wanted = kept[column][first_lane:], lowest if keep_lowest else sizes
+        for lane in range(width):
+            row[lane] = wanted[lane]
 
 
-class Futures(NamedTuple):
-    sizes: Floats  # (future, time)
-    passages: Floats  # the time at which each first reaches the threshold; infinite if never
-    lowest: Floats
-
-
-def run(
-    parameters: Floats,
-    starts: Floats | float,
-    scenario: Scenario,
-    ahead: Floats,
-    threshold: float,
-    random: np.random.Generator,
-    *,
-    step: float = 1.0,
+def simulate(
+    simulation: Simulation,
+    start: float,
+    last_time: float,
+    step: float,
     parts: int = 1,
     ceilings: Floats | float = math.inf,
-    last_time: float = 0.0,
-    animal: float = 1.0,
-) -> Futures:
-    """One future for each row of ``parameters``. A time between steps gets the nearest."""
-    if not scenario.compensation:
-        raise InputError(
-            "This needs compensation=True. To do without, use chance or pvakit.what_if."
-        )
-    check_period(scenario, last_time)
-    count = len(parameters)
-    kept_steps = np.floor(ahead / step * parts + 0.5)
+) -> Floats:
+    """``ceilings`` has one for each set of parameters. A time between steps gets the nearest."""
+    draws, scenario = simulation.draws, simulation.scenario or Scenario()
+    rounding = 1e-9 if simulation.lowest else 0.5
+    kept_steps = np.floor(simulation.ahead / step * parts + rounding)
     _checks.whole("The number of steps ahead", kept_steps[-1], minimum=0, maximum=10**6)
-    kept_steps = kept_steps.astype(np.int64)
-    first = np.broadcast_to(starts, count).astype(float)
-    highest = np.broadcast_to(ceilings, count).astype(float)
-    acting, resting = [changes_for(own, step, parts, animal) for own in (scenario, Scenario())]
+    parameters = simulation.parameters[draws]
+    highest = np.broadcast_to(ceilings, len(simulation.parameters))[draws]
+    changes = [changes_for(own, step, parts, simulation.animal) for own in (scenario, Scenario())]
     is_acting = acts_in(scenario, last_time + step / parts * np.arange(1, kept_steps[-1] + 2))
-    out = Futures(np.empty((count, len(ahead))), np.empty(count), np.empty(count))
+    out = np.empty((len(kept_steps), len(draws)))
 
     def fill(lanes: _random.Lanes, rows: slice) -> None:
-        own = parameters[rows], first[rows], highest[rows], acting, resting
-        step_block(lanes, *own, is_acting, threshold, kept_steps, *(part[rows] for part in out))
+        model = parameters[rows], start, highest[rows], changes[0], changes[1], is_acting
+        step_block(lanes, *model, kept_steps, simulation.lowest, out, rows.start)
 
-    _random.for_each_block(fill, _random.seed_lanes(random, count), "futures", None)
-    return out._replace(passages=out.passages * step / parts)
+    _random.for_each_block(fill, _random.seed_lanes(simulation.random(), len(draws)))
+    return out.T

@@ -1,21 +1,22 @@
 """The minimum viable population."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._compute._progress import progress_bar
-from .._core import _checks
+from .._core import _checks, _engine
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
-from .._core._scenario import Scenario, checked
+from .._core._events import Event
+from .._core._scenario import Scenario
 from .._display import _wording
 from ..curves import RiskCurve
 from ..estimate import Estimate, Result, tail_shares
 from ._model import Model
-from ._outlook import DRAWS, FUTURES, GrowthOutlook
-from ._stepping import CENTRE, Futures, log_capacities
-from ._what_if import Trial, trial
+from ._projection import FUTURES, GrowthFit
+from ._what_if import check_model
 
 _WIDEST = 1e6  # times the threshold
 _FACTORS = np.geomspace(1.02, _WIDEST, 31)
@@ -40,7 +41,7 @@ class ViableSize(Result):
     curve: RiskCurve
     vary: str
     target: float
-    cautions: tuple[str, ...]
+    cautions: Cautions
 
     def _title(self) -> str:
         return f"Minimum viable population, for a risk under {_wording.level(self.target)}"
@@ -58,18 +59,6 @@ class ViableSize(Result):
         ]
 
 
-def _run(shared: Trial, scenario: Scenario, vary: str, size: float, threshold: float) -> Futures:
-    if vary == "start":
-        return shared.run(scenario, size, threshold)
-    parameters = shared.parameters.copy()
-    own = log_capacities(parameters)
-    has_one = np.isfinite(own)
-    parameters[has_one, CENTRE] += math.log(size) - own[has_one]
-    return shared._replace(parameters=parameters).run(
-        scenario, size, threshold, np.where(has_one, np.inf, size)
-    )
-
-
 def _crossing(sizes: Floats, risks: Floats, target: float) -> float:
     """The first size at which the risk is under the target, interpolated in log size."""
     safe = np.flatnonzero(risks <= target)
@@ -80,7 +69,7 @@ def _crossing(sizes: Floats, risks: Floats, target: float) -> float:
 
 
 def minimum_viable(
-    model: GrowthOutlook | Model,
+    model: GrowthFit | Model,
     *,
     threshold: float,
     horizon: float,
@@ -106,20 +95,24 @@ def minimum_viable(
     >>> 40 < found.size.value < 60
     True
     """
-    shared = trial(model, 1, horizon, replicates, seed)
+    check_model(model)
+    is_fitted = isinstance(model, GrowthFit)
+    level = model._projection(1).level
+    horizons = np.array([_checks.number("horizon", horizon, "positive")])
+    seed = _checks.whole_seed(seed)
     threshold = _checks.number("threshold", threshold, "positive")
     target = _checks.fraction("target", target)
     vary = _checks.choice("vary", vary, ("capacity", "start"))
-    scenario = checked(scenario)
     fell = {}
     logits = {}
 
     def try_sizes(sizes: Floats) -> tuple[Floats, Floats]:
         with progress_bar(len(sizes), "sizes") as bar:
             for size in sizes.tolist():
-                futures = _run(shared, scenario, vary, size, threshold)
-                fell[size] = np.isfinite(futures.passages).reshape(DRAWS, -1).mean(axis=1)
-                logits[size] = shared.risk(futures).logits
+                own = replace(model._projection(size), capacity=None if vary == "start" else size)
+                run = _engine.run(own, Event(threshold), scenario, horizons, replicates, seed)
+                fell[size] = np.isfinite(run.times_by_draw).mean(axis=1)
+                logits[size] = (run.curve(horizons, level)[0] if is_fitted else run.risk()).logits
                 bar.update()
         tried = sorted(fell)
         return np.array(tried), np.array([fell[size] for size in tried])
@@ -130,19 +123,20 @@ def minimum_viable(
         above = np.searchsorted(sizes, rough)
         sizes, by_draw = try_sizes(np.geomspace(sizes[above - 1], sizes[above], _FINER)[1:-1])
     risks = by_draw.mean(axis=1)
-    tails = tail_shares(shared.level)
-    if shared.is_fitted:
+    tails = tail_shares(level)
+    if is_fitted:
         own = [_crossing(sizes, column, target) for column in by_draw.T]
         lower, upper = np.quantile(own, tails, method="inverted_cdf").tolist()
     else:
-        margin = 1.96 * math.sqrt(target * (1 - target) / len(shared.parameters))
+        margin = 1.96 * math.sqrt(target * (1 - target) / replicates)
         lower = _crossing(sizes, risks, target + margin)
         upper = _crossing(sizes, risks, target - margin)
-    method = "credible" if shared.is_fitted else "Monte Carlo"
-    size = Estimate(_crossing(sizes, risks, target), lower, upper, shared.level, method)
+    method = "credible" if is_fitted else "Monte Carlo"
+    size = Estimate(_crossing(sizes, risks, target), lower, upper, level, method)
     cautions = model.cautions
     if math.isinf(size.value):
-        cautions += (f"No {vary} is enough: the risk stays above the target at every size tried.",)
+        finding = f"No {vary} is enough: the risk stays above the target at every size tried."
+        cautions += (Caution("no_viable_size", finding),)
     curve_logits = np.transpose([logits[tried] for tried in sizes.tolist()])
-    curve = RiskCurve(vary, sizes, curve_logits, shared.level, method, model.cautions)
+    curve = RiskCurve(vary, sizes, curve_logits, level, method, model.cautions, "yearly")
     return ViableSize(size, curve, vary, target, cautions)

@@ -12,14 +12,14 @@ from .. import diffusion, forecast
 from .._compute._processes import DIED, map_on_all_cores
 from .._core import _checks
 from .._core._checks import Floats, Seed
-from .._core._outlook import Outlook
+from .._core._projection import ProjectionModel
 from .._display import _wording
 from ..errors import InputError
 from ..series import CountSeries
 from ._summary import Hindcast
 from ._windows import FITTED_SHARE, FORECAST_SHARE, Window, extinction_windows, windows
 
-Model = Callable[[CountSeries], Outlook]
+Model = Callable[[CountSeries], ProjectionModel]
 CHANCES = ("counts", "risk")
 EVENTS = ("fall", "rise", "extinction")
 
@@ -33,13 +33,15 @@ class _Test(NamedTuple):
     replicates: int
 
 
-def _stated_risk(fit: Outlook, threshold: float, horizon: int, seed: int) -> float:
+def _stated_risk(fit: ProjectionModel, threshold: float, horizon: int, seed: int) -> float:
     if threshold >= fit.current:
         return 1.0
     return fit.risk(threshold=threshold, horizon=horizon, seed=seed).value
 
 
-def _changes(test: _Test, fit: Outlook, window: Window, seed: int) -> Iterator[dict[str, Any]]:
+def _changes(
+    test: _Test, fit: ProjectionModel, window: Window, seed: int
+) -> Iterator[dict[str, Any]]:
     recent = window.fitted.counts[-test.baseline :]
     recent = recent[recent > 0]
     size = recent[0] if len(recent) == 1 else np.exp(np.log(recent).mean())
@@ -66,7 +68,9 @@ def _changes(test: _Test, fit: Outlook, window: Window, seed: int) -> Iterator[d
         }
 
 
-def _extinction(test: _Test, fit: Outlook, window: Window, seed: int) -> Iterator[dict[str, Any]]:
+def _extinction(
+    test: _Test, fit: ProjectionModel, window: Window, seed: int
+) -> Iterator[dict[str, Any]]:
     """A model that cannot reach zero is asked for the chance of falling to one."""
     threshold = 0 if fit.closed else 1
     if test.chances == "risk":

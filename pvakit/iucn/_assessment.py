@@ -9,15 +9,16 @@ import numpy as np
 
 from .. import forecast
 from .._core import _checks
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Seed
-from .._core._outlook import Outlook
+from .._core._projection import ProjectionModel
 from .._display import _html, _wording
 from ..errors import InputError
 from ..estimate import Estimate, Tabular
-from ._categories import DECLINE_BARS, LONGEST_AHEAD, Verdict, cases, gravest
+from ._categories import DECLINE_BARS, LONGEST_AHEAD, Categories, cases, gravest
 from ._extinction import CriterionE, criterion_e
-from ._patterns import Course
-from ._reduction import FIXED_SEED, Counts, Question, Reduction, measured, question, range_text
+from ._patterns import Trajectory
+from ._reduction import FIXED_SEED, Counts, Period, Reduction, measured, period_of, range_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,7 +36,7 @@ _NEAR_C_FALL = 0.09  # 10%
 
 
 @dataclass(frozen=True, repr=False)
-class Finding(Verdict):
+class Finding(Categories):
     evidence: str
 
     def _title(self) -> str:
@@ -46,7 +47,7 @@ class Finding(Verdict):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Assessment(Verdict, Tabular):
+class Assessment(Categories, Tabular):
     """What :func:`assess` returns. It is evidence for an assessor, and not a listing.
 
     Attributes
@@ -94,7 +95,9 @@ def _finding(categories: Sequence[str | None], evidence: str) -> Finding:
     return Finding(category, best_case, worst_case, (), evidence)
 
 
-def _over(found: Course, start: float, end: float, level: float, bars: dict[str, float]) -> Finding:
+def _over(
+    found: Trajectory, start: float, end: float, level: float, bars: dict[str, float]
+) -> Finding:
     decline = found.decline(start, end, level)
     period = _wording.period([round(start, 1), round(end, 1)])
     return _finding(
@@ -114,7 +117,7 @@ def _mature(value: Any) -> list[float]:
 
 
 def _small_and_falling(
-    found: Course, asked: Question, windows: list[float], mature: list[float], seed: Seed
+    found: Trajectory, asked: Period, windows: list[float], mature: list[float], seed: Seed
 ) -> Finding:
     declines = []
     labels = []
@@ -122,7 +125,9 @@ def _small_and_falling(
         # A smoothed course can bend, but a line through the long window says little of a short one.
         reach = min(years, LONGEST_AHEAD)
         own = (
-            found if asked.pattern == "smoothed" else asked.course(seed, [asked.end + reach], years)
+            found
+            if asked.pattern == "smoothed"
+            else asked.trajectory(seed, [asked.end + reach], years)
         )
         past = own.decline(asked.end - years, asked.end, asked.level)
         projected = own.decline(asked.end, asked.end + reach, asked.level)
@@ -151,15 +156,16 @@ def _very_small(mature: list[float]) -> Finding:
     return _finding(categories, f"{mature[0]:,.0f} mature")
 
 
-def _c2_cautions(mature: float, category: str | None) -> tuple[str, ...]:
+def _c2_cautions(mature: float, category: str | None) -> Cautions:
     by_size = _by_size(_C_SIZES, mature)
     if gravest([by_size, category]) == category:
         return ()
-    return (
+    finding = (
         f"With {mature:,.0f} mature individuals, any continuing decline can make it {by_size} "
         "under C2, if they are nearly all in one subpopulation, are split into very small ones, or "
-        "fluctuate extremely. That was not judged here.",
+        "fluctuate extremely. That was not judged here."
     )
+    return (Caution("c2_not_judged", finding),)
 
 
 def _nearly_met(fall: float, mature: float, causes_ceased: bool) -> str:
@@ -229,7 +235,7 @@ def assess(
     >>> found.category, found.criteria["D"].category, found.criteria["A2"].category
     ('EN', 'EN', None)
     """
-    asked = question(counts, generation_time, assessment_year, pattern, combine, level, window)
+    asked = period_of(counts, generation_time, assessment_year, pattern, combine, level, window)
     if not isinstance(causes_ceased, bool):
         raise InputError(f"causes_ceased must be True or False, but it is {causes_ceased!r}.")
     _checks.keywords("assess, for Criterion E,", risk_options, ("method", "replicates", "decline"))
@@ -242,9 +248,9 @@ def assess(
     later_ends = end + np.append(np.arange(1, reach), reach)
     recent = [max(least, n * asked.generation_time) for n, least in [(1, 3), (2, 5), (3, 10)]]
     for_c1 = [*(end - np.array(recent)), *(end + np.minimum(recent, LONGEST_AHEAD))]
-    found = asked.course(seed, [*later_ends, *(later_ends - window), *for_c1])
+    found = asked.trajectory(seed, [*later_ends, *(later_ends - window), *for_c1])
     # On its own draws, so that it is the very figure that reduction gives.
-    own = asked.course(seed)
+    own = asked.trajectory(seed)
     past = measured(asked, own)
     notes = []
     if causes_ceased:
@@ -273,7 +279,7 @@ def assess(
     if threshold is None:
         notes.append("E was not judged: it needs a threshold that stands for extinction.")
     else:
-        fit = counts if isinstance(counts, Outlook) else forecast.fit(asked.series)
+        fit = counts if isinstance(counts, ProjectionModel) else forecast.fit(asked.series)
         extinction = criterion_e(
             fit,
             generation_time=generation_time,
@@ -293,10 +299,11 @@ def assess(
         criteria["E"] = _finding(categories, f"a risk of {risks} years{kind}")
         cautions += extinction.cautions
         if threshold > 2:
-            cautions += (
+            finding = (
                 f"Criterion E means reaching zero. A threshold of {_wording.exact(threshold)} "
-                "needs a reason why so many could not recover.",
+                "needs a reason why so many could not recover."
             )
+            cautions += (Caution("not_extinction", finding),)
     category = gravest(item.category for item in criteria.values())
     best_case = gravest(item.best_case for item in criteria.values())
     worst_case = gravest([category, *(item.worst_case for item in criteria.values())])

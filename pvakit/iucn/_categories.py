@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .._core import _checks
+from .._core._cautions import Cautions
 from ..errors import InputError
 from ..estimate import Estimate, Result
 from ..series import CountSeries
@@ -23,11 +24,11 @@ UNIT_UNKNOWN = (
 
 
 @dataclass(frozen=True, repr=False)
-class Verdict(Result):
+class Categories(Result):
     category: str | None
     best_case: str | None
     worst_case: str | None
-    cautions: tuple[str, ...]
+    cautions: Cautions
 
     def _categories(self) -> dict[str, Estimate | float | str]:
         cases = {"category": self.category, "best case": self.best_case}

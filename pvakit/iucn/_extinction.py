@@ -5,20 +5,21 @@ from typing import Any
 
 from .. import forecast
 from .._core import _checks
+from .._core._cautions import Caution
 from .._core._checks import Seed
-from .._core._outlook import Outlook
+from .._core._projection import ProjectionModel
 from .._core._thresholds import check_not_reached
 from .._display import _wording
 from ..errors import InputError
 from ..estimate import Estimate, Risk
 from ..series import CountSeries
-from ._categories import LONGEST_AHEAD, Verdict, category_of, generation
+from ._categories import LONGEST_AHEAD, Categories, category_of, generation
 
 _RISK_BARS = {"CR": 0.5, "EN": 0.2, "VU": 0.1}
 
 
 @dataclass(frozen=True, repr=False)
-class CriterionE(Verdict):
+class CriterionE(Categories):
     """What :func:`criterion_e` returns.
 
     Attributes
@@ -58,7 +59,7 @@ def _as_closed(fit: forecast.Fit, abundance: float | None) -> forecast.Fit | Non
 
 
 def criterion_e(
-    fit: Outlook,
+    fit: ProjectionModel,
     *,
     generation_time: float,
     assessment_year: float | None = None,
@@ -89,7 +90,7 @@ def criterion_e(
     >>> result.category, result.best_case, result.worst_case
     (None, None, 'EN')
     """
-    if not isinstance(fit, Outlook):
+    if not isinstance(fit, ProjectionModel):
         raise InputError("Criterion E takes a fit. Make one with forecast.fit or diffusion.fit.")
     years = generation(fit.series, generation_time)
     if fit.series.counts[-1] == 0:
@@ -113,25 +114,31 @@ def criterion_e(
     horizons = [min(horizon, LONGEST_AHEAD) for horizon in wanted]
     options = {"method": method, "level": level, "replicates": replicates, "seed": seed}
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
-    # One call for each, so that a simulated limit is the one that fit.risk gives with this seed.
     given |= {"threshold": threshold, "decline": decline, "abundance": abundance}
-    risks = [fit.risk(horizon=since + ahead, **given) for ahead in horizons]
-    cautions = tuple(dict.fromkeys(caution for risk in risks for caution in risk.cautions))
+    if method is not None and fit.watched == "yearly":
+        raise InputError("This model's risk has no option 'method'. Leave it out.")
+    curve = fit.risk_over_horizon(horizons=[since + ahead for ahead in horizons], **given)
+    risks = [curve[place] for place in range(len(horizons))]
+    cautions = curve.cautions
     if not fit.closed:
-        cautions += (
+        finding = (
             "Criterion E here leaves out demographic stochasticity, and can understate the risk of "
-            "a small population. The forecast of a closed population allows for it.",
+            "a small population."
         )
+        remedy = "The forecast of a closed population allows for it."
+        cautions += (Caution("no_demography", finding, remedy),)
     if since >= 1:
-        cautions += (
+        finding = (
             f"Criterion E's risks take in the {since:.0f} years between the last count and the "
-            "assessment, in which the population may have been lost already.",
+            "assessment, in which the population may have been lost already."
         )
+        cautions += (Caution("years_since", finding),)
     if decline is not None:
-        cautions += (
+        finding = (
             f"Criterion E is about extinction. These categories treat a decline of "
-            f"{_wording.level(decline)} as extinction, which overstates the threat if many remain.",
+            f"{_wording.level(decline)} as extinction, which overstates the threat if many remain."
         )
+        cautions += (Caution("not_extinction", finding),)
     return CriterionE(
         category=category_of(_RISK_BARS, [risk.value for risk in risks]),
         best_case=category_of(_RISK_BARS, [risk.lower for risk in risks]),

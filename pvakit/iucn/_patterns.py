@@ -7,8 +7,8 @@ import numpy as np
 
 from .. import forecast
 from .._core._checks import Floats
-from .._core._outlook import sizes_from_logs
 from .._core._patterns import without_cycle
+from .._core._simulation import sizes_from_logs
 from .._core._zeros import read_zeros
 from .._display import _wording
 from ..errors import InputError
@@ -23,7 +23,7 @@ _FEWEST_SMOOTHED = 5
 _ROUNDS = 2  # of a thousand draws
 
 
-class Course(NamedTuple):
+class Trajectory(NamedTuple):
     """``draws`` is NaN if the counts give no measure of error. A pattern has a ``best`` line."""
 
     times: Floats
@@ -124,20 +124,20 @@ def _recent(series: CountSeries, start: float, end: float) -> CountSeries:
     return recent if recent.counts.any() else series
 
 
-def course(
+def trajectory(
     series: CountSeries,
     times: Floats,
     start: float,
     end: float,
     pattern: str,
     random: np.random.Generator,
-) -> Course:
+) -> Trajectory:
     """``start`` and ``end`` are those of the window."""
     if pattern == "smoothed":
         draws = forecast.smoothed_sizes(
             _recent(without_cycle(series), start, end), times, _ROUNDS, random
         )
-        return Course(times, draws, None)
+        return Trajectory(times, draws, None)
     parts = series.parts if series.combined_as == "sum" else [series]
     lines = np.sum([_line(part, times, start, pattern, random) for part in parts], axis=0)
-    return Course(times, lines[1:], lines[0])
+    return Trajectory(times, lines[1:], lines[0])

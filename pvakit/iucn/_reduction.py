@@ -9,23 +9,24 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 import numpy as np
 
 from .._core import _checks
+from .._core._cautions import Caution
 from .._core._checks import Floats, Seed
-from .._core._outlook import Outlook
 from .._core._patterns import pattern_cautions, two_year_cycle
+from .._core._projection import ProjectionModel
 from .._core._thresholds import check_not_reached
-from .._core._zeros import zero_cautions
+from .._core._zeros import ENDS_AT_ZERO, zero_cautions
 from .._display import _wording
 from ..errors import InputError
 from ..estimate import Estimate, tail_shares
 from ..forecast import Sizes
 from ..series import CountSeries, as_one, observed_counts, record_cautions
-from ._categories import DECLINE_BARS, Verdict, cases, generation
-from ._patterns import PATTERNS, Course, course
+from ._categories import DECLINE_BARS, Categories, cases, generation
+from ._patterns import PATTERNS, Trajectory, trajectory
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Counts: TypeAlias = Outlook | CountSeries | Mapping[str, CountSeries]
+Counts: TypeAlias = ProjectionModel | CountSeries | Mapping[str, CountSeries]
 
 FIXED_SEED = 1
 _LONGEST_REACH = 1000  # years, of a window or of the gap before it
@@ -33,7 +34,7 @@ _YEARS_OF_HISTORY = 40
 _MAJOR_SHARE = 0.15  # of a sum, or of a window
 
 
-class Question(NamedTuple):
+class Period(NamedTuple):
     """The counts up to the assessment, and the checked options."""
 
     series: CountSeries
@@ -44,15 +45,17 @@ class Question(NamedTuple):
     notes: tuple[str, ...]
     window: float
 
-    def course(self, seed: Seed, also: Sequence[float] = (), years: float | None = None) -> Course:
+    def trajectory(
+        self, seed: Seed, also: Sequence[float] = (), years: float | None = None
+    ) -> Trajectory:
         """The sizes in each year of the window (or of so many years), and at any other times."""
         start = self.end - (years or self.window)
         times = np.unique(np.round([*np.arange(self.end, start, -1), start, *also], 9))
         random = _checks.generator(FIXED_SEED if seed is None else seed)
-        return course(self.series, times, start, self.end, self.pattern, random)
+        return trajectory(self.series, times, start, self.end, self.pattern, random)
 
 
-def question(
+def period_of(
     counts: Counts,
     generation_time: float | None,
     assessment_year: float | None,
@@ -60,10 +63,10 @@ def question(
     combine: str | None,
     level: float,
     window: float | None = None,
-) -> Question:
-    if isinstance(counts, Outlook):
-        if (as_counted := getattr(counts, "as_counted", counts.series)) is not counts.series:
-            check_not_reached(as_counted)  # a final zero may have been left out of the fit
+) -> Period:
+    if isinstance(counts, ProjectionModel):
+        if counts.as_counted is not None:  # a final zero may have been left out of the fit
+            check_not_reached(counts.as_counted)
         counts = counts.series
     series = observed_counts(as_one(counts, combine), 2, "a reduction", takes_parts=True)
     end = float(series.times[-1])
@@ -104,11 +107,11 @@ def question(
     if pattern == "smoothed" and two_year_cycle(series):
         notes.append("The sizes are smoothed over the two-year cycle.")
     level = _checks.fraction("level", level)
-    return Question(series, years, end, pattern, level, (*series.notes, *notes), window)
+    return Period(series, years, end, pattern, level, (*series.notes, *notes), window)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Reduction(Verdict):
+class Reduction(Categories):
     """What :func:`reduction` returns.
 
     Attributes
@@ -141,7 +144,7 @@ class Reduction(Verdict):
     pattern: str
     series: CountSeries
     notes: tuple[str, ...]
-    _question: Question
+    _period: Period
 
     def chance_of(self, decline: float) -> float:
         """Return the chance that the reduction is at least this fraction; NaN with no interval.
@@ -161,12 +164,12 @@ class Reduction(Verdict):
         """
         import pandas as pd
 
-        asked = self._question
+        asked = self._period
         years = np.unique(np.floor([*asked.series.times[2:], asked.end]))
         rows = {}
         for year in years[years > asked.end - _YEARS_OF_HISTORY].tolist():
             with contextlib.suppress(InputError):  # some subpopulation had not been counted yet
-                then = question(
+                then = period_of(
                     asked.series,
                     asked.generation_time,
                     year,
@@ -175,7 +178,7 @@ class Reduction(Verdict):
                     asked.level,
                     asked.window,
                 )
-                found = self if year == years[-1] else measured(then, then.course(seed))
+                found = self if year == years[-1] else measured(then, then.trajectory(seed))
                 fall = found.decline
                 rows[int(year)] = {
                     **{"decline": fall.value, "lower": fall.lower, "upper": fall.upper},
@@ -213,7 +216,7 @@ def range_text(decline: Estimate) -> str:
     return f"({_wording.level(decline.level)} interval: {ends})"
 
 
-def _extrapolation(asked: Question) -> tuple[float, list[str]]:
+def _extrapolation(asked: Period) -> tuple[float, list[Caution]]:
     times = asked.series.times
     before = max(0.0, times[0] - (asked.end - asked.window))
     after = min(asked.end - times[-1], asked.window)
@@ -221,37 +224,41 @@ def _extrapolation(asked: Question) -> tuple[float, list[str]]:
     beyond = [f"{years:.3g} {side}" for side, years in sides.items() if years >= 0.5]
     cautions = []
     if beyond:
-        cautions.append(
+        finding = (
             f"Of the window's {asked.window:g} years, {(before + after) / asked.window:.0%} are "
             f"extrapolated: {_wording.listing(beyond)}. The interval assumes that the trend held "
             "then."
         )
+        cautions.append(Caution("extrapolated", finding))
     series = asked.series
     for part in series.parts if series.combined_as == "sum" else []:
         ends = np.array([asked.end - asked.window, asked.end]).clip(*times[[0, -1]])
         outside = np.abs(ends - ends.clip(*part.times[[0, -1]])) @ (part.counts[[0, -1]] > 0)
         is_major = part.counts.max() > _MAJOR_SHARE * series.counts.max()
         if is_major and (share := min(outside / asked.window, 1)) >= _MAJOR_SHARE:
-            cautions.append(
+            finding = (
                 f"For {part.name!r}, {share:.0%} of the window's {asked.window:g} years are "
                 f"extrapolated: it was counted only from {_wording.period(part.times)}."
             )
+            cautions.append(Caution("extrapolated", finding))
     return float(before + after), cautions
 
 
-def _line_cautions(asked: Question, found: Course) -> list[str]:
+def _line_cautions(asked: Period, found: Trajectory) -> list[Caution]:
     if asked.pattern != "linear" or found.best is None or not found.best[0]:
         return []
     gone = found.times[(found.best < 1e-9 * found.best[0]) & (found.times <= asked.end)]
     if not len(gone):
         return []
-    return [
+    finding = (
         f"The straight line reaches zero in {math.ceil(gone[0] - 1e-9)}, so it has the population "
-        "gone by then. If it is not, use the exponential pattern, or add a later count."
-    ]
+        "gone by then."
+    )
+    remedy = "If it is not, use the exponential pattern, or add a later count."
+    return [Caution("line_at_zero", finding, remedy)]
 
 
-def measured(asked: Question, found: Course) -> Reduction:
+def measured(asked: Period, found: Trajectory) -> Reduction:
     start = asked.end - asked.window
     decline = found.decline(start, asked.end, asked.level)
     category, best_case, worst_case = cases(DECLINE_BARS, decline)
@@ -266,12 +273,13 @@ def measured(asked: Question, found: Course) -> Reduction:
     cautions += pattern_cautions(asked.series, since=start)
     if np.isnan(draws).any():
         shares[:] = np.nan
-        cautions.append(
-            "Two counts give no measure of their own error, so the reduction has no interval. Give "
-            "their standard errors, or repeat it with the highest and lowest plausible counts."
+        finding = "Two counts give no measure of their own error, so the reduction has no interval."
+        remedy = (
+            "Give their standard errors, or repeat it with the highest and lowest plausible counts."
         )
+        cautions.append(Caution("no_interval", finding, remedy))
     if asked.series.counts[-1] == 0:
-        cautions.append("The latest count is zero: the population may be gone already.")
+        cautions.append(ENDS_AT_ZERO)
     tails = [0.5, *tail_shares(asked.level)]
     middle, lower, upper = np.quantile(found.draws, tails, axis=0)
     middle = middle if found.best is None else found.best
@@ -291,7 +299,7 @@ def measured(asked: Question, found: Course) -> Reduction:
         pattern=asked.pattern,
         series=asked.series,
         notes=asked.notes,
-        _question=asked,
+        _period=asked,
     )
 
 
@@ -334,12 +342,12 @@ def reduction(
     >>> round(found.decline.value, 3), found.category
     (0.692, 'EN')
     """
-    asked = question(counts, generation_time, assessment_year, pattern, combine, level, window)
-    return measured(asked, asked.course(seed))
+    asked = period_of(counts, generation_time, assessment_year, pattern, combine, level, window)
+    return measured(asked, asked.trajectory(seed))
 
 
 @dataclass(frozen=True, repr=False)
-class CriterionA2(Verdict):
+class CriterionA2(Categories):
     """What :func:`criterion_a2` returns.
 
     Attributes
@@ -370,7 +378,7 @@ class CriterionA2(Verdict):
 
 
 def criterion_a2(
-    fit: Outlook, *, generation_time: float, assessment_year: float | None = None
+    fit: ProjectionModel, *, generation_time: float, assessment_year: float | None = None
 ) -> CriterionA2:
     """Judge a fit's counts against Criterion A2: CR needs a fall of 80%, EN 50% and VU 30%.
 
@@ -382,11 +390,10 @@ def criterion_a2(
     >>> criterion_a2(diffusion.fit(datasets.load("vaquita")), generation_time=6).category
     'CR'
     """
-    if not isinstance(fit, Outlook):
+    if not isinstance(fit, ProjectionModel):
         raise InputError("This takes a fit, as from diffusion.fit. For counts, use iucn.reduction.")
-    level = fit.drift.level if hasattr(fit, "drift") else 0.95
     found = reduction(
-        fit, generation_time=generation_time, assessment_year=assessment_year, level=level
+        fit, generation_time=generation_time, assessment_year=assessment_year, level=fit.level
     )
     series = found.series
     observed = None

@@ -19,7 +19,7 @@ from pvakit import (
     growth,
     plots,
 )
-from pvakit._core._questions import Question
+from pvakit._core._events import Event
 from pvakit._core._scenario import Action, Request
 
 BELUGAS = datasets.load("cook_inlet_beluga")
@@ -281,7 +281,7 @@ def test_a_wrong_keyword_is_named_without_a_function_that_was_not_called(model):
     ],
 )
 def test_a_question_in_words(options, words):
-    assert Question(**options).words("pairs") == words
+    assert Event(**options).words("pairs") == words
 
 
 @pytest.mark.parametrize(
@@ -295,7 +295,7 @@ def test_a_question_in_words(options, words):
     ],
 )
 def test_when_the_futures_are_looked_at(options, horizon, gap, times):
-    assert Question(**options).times_ahead(horizon, 1, gap).tolist() == times
+    assert Event(**options).times_ahead(horizon, 1, gap).tolist() == times
 
 
 @pytest.mark.parametrize(

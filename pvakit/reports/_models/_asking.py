@@ -4,7 +4,7 @@ from typing import Any
 
 import pvakit
 
-from ..._core._outlook import Outlook
+from ..._core._projection import ProjectionModel
 from ...estimate import Risk
 from ...series import CountSeries
 from ._analysis import Asked
@@ -19,7 +19,7 @@ def question(series: CountSeries, settings: Asked) -> dict[str, Any]:
     return settings.question(series)
 
 
-def risk(fit: Outlook, question: dict[str, Any], settings: Asked) -> Risk:
+def risk(fit: ProjectionModel, question: dict[str, Any], settings: Asked) -> Risk:
     """This model's own answer. A target, a running mean or a plan is judged once a year."""
     if settings.is_yearly:
         event = {name: value for name, value in question.items() if name != "horizon"}
@@ -30,7 +30,7 @@ def risk(fit: Outlook, question: dict[str, Any], settings: Asked) -> Risk:
     return risk
 
 
-def plans(fit: Outlook, question: dict[str, Any], settings: Asked) -> Any:
+def plans(fit: ProjectionModel, question: dict[str, Any], settings: Asked) -> Any:
     """Any scenarios are compared with leaving things as they are, on shared random numbers."""
     plans = None
     if settings.scenarios:
@@ -53,7 +53,7 @@ def checks(series: CountSeries, settings: Asked) -> Any:
     return pvakit.diffusion.diagnose(walk, seed=settings.seed)
 
 
-def forecast(fit: Outlook, settings: Asked) -> Outlook:
+def forecast(fit: ProjectionModel, settings: Asked) -> ProjectionModel:
     """## Forecast
 
     The forecast averages over trend, regulation and counting error, and allows for a future unlike
@@ -61,7 +61,7 @@ def forecast(fit: Outlook, settings: Asked) -> Outlook:
     return pvakit.forecast.fit(fit.series, **settings.given("closed", "level", "seed"))
 
 
-def forecast_risk(forecast: Outlook | str, question: dict[str, Any]) -> Risk:
+def forecast_risk(forecast: ProjectionModel | str, question: dict[str, Any]) -> Risk:
     """Its answer to the same question."""
     if isinstance(forecast, str) or question["horizon"] > 1200:
         raise pvakit.InputError("The forecast cannot be made, or cannot look so far ahead.")

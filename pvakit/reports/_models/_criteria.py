@@ -10,7 +10,7 @@ import pvakit
 from ... import iucn
 from ..._core import _checks, _options
 from ..._core._options import Option
-from ..._core._outlook import Outlook
+from ..._core._projection import ProjectionModel
 from ..._display import _wording
 from ...errors import InputError
 from ...estimate import Estimate, table_of, tail_shares
@@ -66,7 +66,7 @@ SUMMARY_FIELDS = (
 BESIDE_A_RISK = (_shared.generation_time("adds the Red List criteria"), *OPTIONS)
 
 
-def extinction(fit: Outlook, question: dict[str, Any], settings: Asked) -> Any:
+def extinction(fit: ProjectionModel, question: dict[str, Any], settings: Asked) -> Any:
     """## The Red List
 
     Given a generation time, Criterion E judges the risk at its own three horizons. For a closed
@@ -84,7 +84,7 @@ def extinction(fit: Outlook, question: dict[str, Any], settings: Asked) -> Any:
     return extinction
 
 
-def evidence(fit: Outlook, settings: Asked) -> Any:
+def evidence(fit: ProjectionModel, settings: Asked) -> Any:
     """This judges the counts by every criterion that they can speak to, with a 90% range. It is
     evidence for an assessor, and not a listing."""
     evidence = None

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from ..._core._events import Event
 from ..._core._options import Option
-from ..._core._questions import Question
 from ..._core._thresholds import check_not_reached
 from ..._display import _wording
 from ..._display._html import Table
@@ -241,7 +241,7 @@ class RiskAnalysis(Analysis):
     def page(self) -> Page:
         lead, *others = answers = self.answers
         own = answers[-1]
-        question = Question(**self.event)
+        question = Event(**self.event)
         horizon = self.question["horizon"]
         fit = self.fit if isinstance(self.forecast, str) else self.forecast
         size = question.size(fit.current)
@@ -365,7 +365,7 @@ class RiskAnalysis(Analysis):
             return dict.fromkeys(_LIMIT_TITLES.values(), Cell("reached", _ABOVE_CERTAINTY))
         cells = {
             "event": Cell(
-                Question(
+                Event(
                     record.get("threshold"), record.get("decline"), None, record["target"]
                 ).words()
             ),

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..._core import _checks, _options
+from ..._core._events import MEANS, SUBJECTS
 from ..._core._options import Option, number_or_word
-from ..._core._questions import MEANS, SUBJECTS
 from ..._core._scenario import Scenario
 from ...errors import InputError
 

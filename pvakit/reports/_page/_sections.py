@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ... import diffusion
-from ..._core._outlook import Outlook
+from ..._core._projection import ProjectionModel
 from ..._core._what_if import WhatIf
 from ..._display import _wording
 from ..._display._html import Table
@@ -24,7 +24,7 @@ _MORE_TOUCH = (
 
 
 def futures_picture(
-    fit: Outlook,
+    fit: ProjectionModel,
     horizon: float,
     line: float | None,
     name: str = "threshold",

@@ -1,7 +1,7 @@
 """How the forecast's chances have fared on real populations, from the stored studies."""
 
-from ..._core._outlook import Outlook
-from ..._core._questions import Question
+from ..._core._events import Event
+from ..._core._projection import ProjectionModel
 from ..._display import _wording
 from ...datasets import study_rows
 from ...forecast import TESTED_YEARS
@@ -28,7 +28,7 @@ def _fared(rows: list[dict[str, str]], chance: float, subject: str, event: str) 
     )
 
 
-def track_record(question: Question, horizon: float, chance: float, fit: Outlook) -> str:
+def track_record(question: Event, horizon: float, chance: float, fit: ProjectionModel) -> str:
     """Only for the kind of question asked."""
     years = horizon / year_of(fit.series)
     if years > TESTED_YEARS:

@@ -1,6 +1,5 @@
 """The event that a chance is about: how it is checked, looked for in futures, and worded."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
@@ -12,6 +11,7 @@ from .._display import _wording
 from ..errors import InputError
 from ..series import CountSeries, year_of
 from . import _checks
+from ._cautions import Caution, Cautions
 from ._checks import Floats
 from ._individuals import why_not_individuals
 from ._thresholds import fraction_left
@@ -21,8 +21,8 @@ MEANS = ("arithmetic", "geometric")
 
 
 @dataclass(frozen=True)
-class Question:
-    """The fields are those of ``Outlook.chance``."""
+class Event:
+    """The fields are those of ``ProjectionModel.chance``."""
 
     threshold: float | None = None
     decline: float | None = None
@@ -40,6 +40,10 @@ class Question:
             object.__setattr__(self, name, _checks.whole(name, getattr(self, name), maximum=1000))
         if self.target is not None and (self.threshold, self.decline) != (None, None):
             raise InputError("Give a target, a threshold or a decline, and only one of them.")
+        for name in ("target", "abundance"):
+            if getattr(self, name) is not None:
+                _checks.number(name, getattr(self, name), "positive")
+        self.size(1.0)  # which checks the threshold or the decline
 
     @classmethod
     def from_options(cls, owner: str, options: Mapping[str, Any]) -> Self:
@@ -63,10 +67,8 @@ class Question:
     def size(self, today: Any) -> Any:
         """The threshold or the target in the counts' own units, given the size today."""
         if self.target is not None:
-            target = _checks.number("target", self.target, "positive") * (1 - 1e-12)
-            if self.abundance is None:
-                return target
-            return target * today / _checks.number("abundance", self.abundance, "positive")
+            target = self.target * (1 - 1e-12)
+            return target if self.abundance is None else target * today / self.abundance
         if self.is_extinction:
             return 0.0
         left = fraction_left(self.threshold, self.decline, self.abundance)
@@ -103,39 +105,34 @@ class Question:
             met[time] |= met[time - 1]
         return np.append(ahead, np.inf)[len(met) - met.sum(axis=0, dtype=np.int32)]
 
-    def cautions(self, series: CountSeries, current: float) -> tuple[str, ...]:
-        found: list[str] = []
+    def cautions(self, series: CountSeries, current: float) -> Cautions:
+        found = []
         history = self._last_counts(series)
         latest = self._running_means(history)[0] if self.mean_of > 1 else series.counts[-1]
         what = "The last count" if self.mean_of == 1 else "The mean of the last counts"
         if self.target is not None and latest >= self.size(current):
-            found.append(
-                _wording.Grave(
-                    f"{what} is at or above the target already. This is the chance that it is met "
-                    "again, in the years after the last count."
-                )
+            finding = (
+                f"{what} is at or above the target already. This is the chance that it is met "
+                "again, in the years after the last count."
             )
+            found.append(Caution("target_reached", finding, severity="serious"))
         elif self.threshold is not None and not self.abundance and latest <= self.threshold:
-            remedy = " For an index, give today's abundance." if why_not_individuals(series) else ""
-            found.append(
-                _wording.Grave(
-                    f"{what} is at or below the threshold already, so the population may have "
-                    f"reached it whatever this chance says.{remedy}"
-                )
+            finding = (
+                f"{what} is at or below the threshold already, so the population may have "
+                "reached it whatever this chance says."
             )
+            remedy = "For an index, give today's abundance." if why_not_individuals(series) else ""
+            found.append(Caution("threshold_reached", finding, remedy, "serious"))
         if self.target is not None:
-            found.append(
-                _wording.Caution(
-                    "In tests on real populations, rises came less often than was forecast at "
-                    "small sites and under the diffusion approximation. Take the chance of a "
-                    "target as hopeful.",
-                    topic="rises",
-                )
+            finding = (
+                "In tests on real populations, rises came less often than was forecast at small "
+                "sites and under the diffusion approximation. Take the chance of a target as "
+                "hopeful."
             )
+            found.append(Caution("rises", finding))
         if self.mean_of > 1 and np.isnan(history[1:]).any():
-            found.append(
-                "Some recent years have no count, so the first running means are of fewer."
-            )
+            finding = "Some recent years have no count, so the first running means are of fewer."
+            found.append(Caution("gaps_in_mean", finding))
         return tuple(found)
 
     def words(self, unit: str = "") -> str:
@@ -155,18 +152,3 @@ class Question:
             subject = f"the {self.mean_of}-year {kind}" + (" of its counts" if subject else "")
         words += f", judged by {subject}," if subject else ""
         return words + (f" for {self.for_years} years running" if self.for_years > 1 else "")
-
-    def times_ahead(self, horizon: float, year: float, gap: float) -> Floats:
-        """When the futures are looked at, from today. ``gap`` is the usual one between counts."""
-        if not self.is_rule:
-            step = year / max(1, round(year / gap))
-            _checks.array_size(1000, math.ceil(horizon / step))
-            return np.append(np.arange(0, horizon - 1e-6 * step, step), horizon)
-        years = math.floor(horizon / year + 1e-9)
-        if years < self.for_years:
-            raise InputError(
-                f"The rule needs {_wording.counted(self.for_years, 'year')} after the last count, "
-                f"but the horizon holds only {years}. Look further ahead."
-            )
-        _checks.array_size(1000, years)
-        return year * np.arange(years + 1.0)

@@ -1,0 +1,255 @@
+"""The one place where futures are simulated, and those that meet an event are counted.
+
+With one seed, a model's futures are the same whatever the event, the horizon or the scenario, and
+whether or not limits are wanted. So every way of asking one question gives one answer.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .._compute._progress import progress_bar
+from .._display import _wording
+from ..curves import Chance, RiskCurve, monte_carlo_risk, support_cautions, supported
+from ..errors import InputError
+from ..estimate import Risk, tail_shares
+from ..series import year_of
+from . import _checks
+from ._cautions import Caution, Cautions
+from ._checks import Floats, Seed
+from ._events import Event
+from ._scenario import Scenario, checked
+from ._simulation import LARGEST, Simulation, Simulator
+from ._thresholds import DYING_OUT, check_not_reached
+
+DRAWS = 400  # sets of parameters, at least
+LEAST_PER_DRAW = 30  # futures, for limits
+_CLOSEST_LIMIT = 0.05  # to 0 or to 1, that so few can vouch for
+_BATCH = 4000  # futures in memory at once
+_MOST_TIMES = 25_000
+
+
+class Outcome(NamedTuple):
+    """When each future first met the event. That time is infinite if it never did."""
+
+    ahead: Floats  # when the futures were looked at
+    times: Floats  # of the futures behind the chance
+    times_by_draw: Floats  # a row for each set of parameters
+    lows: Floats  # the lowest sizes, arranged in the same way
+    ends: Floats  # and the last
+    watched: str
+    cautions: Cautions
+
+    def risk(self) -> Risk:
+        """The chance, with limits for the simulation's own error."""
+        return monte_carlo_risk(np.isfinite(self.times), self.cautions, self.watched)
+
+    def chance(self, last_time: float) -> Chance:
+        risk, count = self.risk(), len(self.times)
+        shares = supported(_shares(self.times, self.ahead), count).tolist()
+        by_year = dict(zip((last_time + self.ahead[1:]).tolist(), shares[1:], strict=True))
+        ends = risk.lower, risk.upper, risk.level, risk.method, risk.cautions
+        return Chance(shares[-1], *ends, watched=self.watched, replicates=count, by_year=by_year)
+
+    def curve(self, horizons: Floats, level: float, method: str = "credible") -> RiskCurve:
+        """The limits are quantiles of each draw's own chance. Sampling error widens them a little."""
+        closest = min(_CLOSEST_LIMIT, 3 / self.times_by_draw.shape[1])
+        by_draw = [np.mean(self.times_by_draw <= end, axis=1) for end in _at_most(horizons)]
+        weights = _quantile_weights(len(self.times_by_draw), level)[:, None]
+        lower, upper = (weights * np.sort(by_draw)).sum(axis=2).round(6)
+        shares = _shares(self.times, horizons)
+        value = supported(shares, len(self.times))
+        lower = np.minimum(lower.clip(max=1 - closest), value)
+        upper = np.maximum(upper.clip(min=closest), value)
+        cautions = self.cautions + support_cautions(shares.max(), len(self.times))
+        logits = special.logit([value, lower, upper])
+        return RiskCurve("horizon", horizons, logits, level, method, cautions, self.watched)
+
+
+@cache
+def _quantile_weights(count: int, level: float) -> Floats:
+    """Harrell and Davis's, for sorted values. One order statistic would move more with the seed."""
+    ranks = (count + 1) * np.array(tail_shares(level))[:, None]
+    return np.diff(special.betainc(ranks, count + 1 - ranks, np.arange(count + 1) / count))
+
+
+def _at_most(horizons: Floats) -> Floats:
+    """Steps that add up to a horizon may pass it by a rounding error."""
+    return horizons * (1 + 1e-9)
+
+
+def _shares(times: Floats, horizons: Floats) -> Floats:
+    return np.searchsorted(np.sort(times), _at_most(horizons), side="right") / len(times)
+
+
+def root_seed(model: Simulator, seed: Seed) -> int:
+    """A seed that gives the same futures each time, even if ``seed`` is a Generator or None."""
+    return _checks.whole_seed(model._default_seed if seed is None else seed)
+
+
+def _with_scenario(model: Simulator, simulation: Simulation) -> Floats:
+    """Each step has the growth that it has with no scenario, plus what regulation adds."""
+    act = simulation.scenario_step(model.series.times[-1])
+    if act is None or model._applies(act.scenario):
+        return model._futures(simulation)
+    usual = model._futures(simulation._replace(scenario=None, counted=False))
+    kept = model._persistence(simulation) if act.scenario.compensation else 1.0
+    sizes = np.empty_like(usual)
+    ratios = np.ones(len(usual))
+    for step, gap in enumerate(np.diff(simulation.ahead, prepend=0).tolist()):
+        own = usual[:, step]
+        with np.errstate(over="ignore"):
+            grown = np.where(ratios > 0, ratios ** (kept**gap), 0) * own
+        sizes[:, step] = np.minimum(act(grown, simulation.ahead[step], gap), LARGEST)
+        ratios = np.divide(sizes[:, step], own, out=np.zeros(len(own)), where=own > 0)
+    if not simulation.counted:
+        return sizes
+    counts = model._futures(simulation._replace(scenario=None))
+    return np.divide(counts, usual, out=np.ones_like(counts), where=usual > 0) * sizes
+
+
+def futures(
+    model: Simulator,
+    ahead: Floats,
+    replicates: int,
+    seed: Seed,
+    *,
+    counted: bool,
+    scenario: Scenario | None,
+    animal: float = 1.0,
+    lowest: bool = False,
+    limits: bool = False,
+) -> Iterator[tuple[Simulation, Floats]]:
+    """Batches of futures at the times ``ahead``: first ``replicates``, then any that limits need.
+
+    The futures take the sets of parameters in turn.
+    """
+    year = year_of(model.series)
+    years = np.arange(0, ahead[-1], year) if scenario else np.zeros(1)  # a scenario acts yearly
+    nearest = ahead[np.searchsorted(ahead, years - 1e-6 * year)]
+    steps = np.union1d(years[nearest - years > 1e-6 * year], ahead)
+    _check_length(len(steps))
+    random = _checks.generator(root_seed(model, seed))
+    first_seed = int(random.integers(2**62))
+    best = model._best_estimates
+    drawn = best
+    if best is None or limits:
+        drawn = model._parameter_draws(max(DRAWS, replicates // 100), random)
+    assert drawn is not None
+    runs = [(drawn if best is None else best, 0, replicates)]
+    if limits:
+        total = len(drawn) * max(math.ceil(replicates / len(drawn)), LEAST_PER_DRAW)
+        runs.append((drawn, replicates if best is None else 0, total))
+    batches = [
+        (parameters, np.arange(first, min(first + _BATCH, end)) % len(parameters))
+        for parameters, start, end in runs
+        for first in range(start, end, _BATCH)
+    ]
+    with progress_bar(len(batches), "futures", None if len(batches) > 20 else False) as bar:
+        for number, batch in enumerate(batches):
+            own = Simulation(steps, *batch, first_seed + number, counted, scenario, animal, lowest)
+            sizes = _with_scenario(model, own)
+            yield own, sizes if len(steps) == len(ahead) else sizes[:, steps.searchsorted(ahead)]
+            bar.update()
+
+
+def _check_length(times: float) -> None:
+    if times > _MOST_TIMES:
+        raise InputError(
+            f"The horizon takes {times:,.0f} steps, and a future can have at most "
+            f"{_MOST_TIMES:,}. Give a shorter horizon."
+        )
+
+
+def _times_ahead(model: Simulator, event: Event, horizon: float) -> Floats:
+    """Whole intervals from today, so that a longer horizon only adds to the times looked at."""
+    interval = year_of(model.series) if event.is_rule else model._interval
+    looks = math.floor(horizon / interval * (1 + 1e-9))
+    _check_length(looks)
+    if event.is_rule and looks < event.for_years:
+        raise InputError(
+            f"The rule needs {_wording.counted(event.for_years, 'year')} after the last count, "
+            f"but the horizon holds only {looks}. Look further ahead."
+        )
+    return interval * np.arange(looks + 1.0)
+
+
+def _check_event(model: Simulator, event: Event) -> None:
+    if event.is_extinction and not model.closed:
+        raise InputError(DYING_OUT)
+    if model.closed and event.abundance is not None:
+        raise InputError(
+            "An abundance is for an index, and a closed population is counted in individuals. "
+            "Scale the counts up to individuals, or leave out closed."
+        )
+    if model.as_counted is not None:
+        check_not_reached(model.as_counted)
+
+
+def acting(scenario: object, model: Simulator, *, abundance: bool = False) -> Scenario | None:
+    """The checked scenario, or None if it changes nothing."""
+    own = checked(scenario, model.series, abundance=abundance)
+    return None if replace(own, compensation=True) == Scenario() else own
+
+
+def run(
+    model: Simulator,
+    event: Event,
+    scenario: Scenario | None,
+    horizons: Floats,
+    replicates: int,
+    seed: Seed,
+    *,
+    limits: bool = True,
+    sizes: bool = False,
+    continuous: bool = False,
+) -> Outcome:
+    """Simulate a model under a scenario, and find when each future first meets the event.
+
+    The chance rests on the first ``replicates`` futures. For ``limits`` the simulation goes on
+    until each set of parameters has enough, and they rest on all of them. With ``sizes``, the
+    lowest and last sizes are kept too.
+    """
+    _check_event(model, event)
+    replicates = _checks.whole("replicates", replicates, minimum=10)
+    scenario = acting(scenario, model, abundance=event.abundance is not None)
+    horizon = float(horizons.max())
+    ahead = np.union1d([0.0], horizons) if continuous else _times_ahead(model, event, horizon)
+    animal = 1.0 if event.abundance is None else model.current / event.abundance
+    columns = []
+    for simulation, batch in futures(
+        model,
+        ahead,
+        replicates,
+        seed,
+        counted=event.of == "counts",
+        scenario=scenario,
+        animal=animal,
+        lowest=continuous,
+        limits=limits,
+    ):
+        first = event.first_times(batch, ahead, model._history)
+        later = batch[:, min(1, len(ahead) - 1) :]
+        columns.append([first, later.min(axis=1), batch[:, -1].copy()] if sizes else [first] * 3)
+        draws = len(simulation.parameters)
+    found = np.hstack(columns)
+    times = found[0, :replicates]
+    if not limits:
+        draws = 1
+    elif model._best_estimates is not None:
+        found = found[:, replicates:]
+    by_draw, lows, ends = found.reshape(3, -1, draws).transpose(0, 2, 1)
+    cautions = model._cautions_for(event, horizon, float(np.isfinite(times).mean()), scenario)
+    if not continuous and horizons.min() < model._interval * (1 - 1e-9):
+        finding = (
+            f"The futures are looked at once in each step of {model._interval:.3g}. A horizon "
+            "shorter than that sees no change, so its chance means nothing."
+        )
+        cautions += (Caution("short_horizon", finding, "Look further ahead.", "serious"),)
+    watched = "continuously" if continuous else "yearly"
+    return Outcome(ahead, times, by_draw, lows, ends, watched, cautions)
