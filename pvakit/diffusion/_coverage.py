@@ -16,7 +16,7 @@ from .._compute import _parallel
 from .._core import _checks
 from .._core._checks import Seed
 from ..estimate import Estimate, Result
-from ._formulas import risk_logits, standard_units
+from ._formulas import risk_logits, standardise
 from ._limits import BOOTSTRAP_REPLICATES, METHODS, limit_logits
 from ._pivot import pivot_areas, scales_for
 from ._simulate import sample_estimates
@@ -68,29 +68,16 @@ def _run_cells(
         estimates = sample_estimates(
             drift=drift, variance=variance, increments=int(q), replicates=replicates, seed=random
         )
-        scaled_distance, scaled_drift = standard_units(*estimates, np.array([distance]), horizon)
-        drift_error = np.full(replicates, math.sqrt(horizon / q))
-        df = np.full(replicates, q - 1)
+        fits = standardise(*estimates, distance, horizon, q, q)
         cell = {"drift": drift, "variance": variance, "distance": distance, "horizon": horizon}
         cell |= {"increments": int(q), "risk": special.expit(truth), "logit_risk": truth}
         for method in methods:
-            if method == "pivot":  # the same verdict as its limits give, without solving for them
-                below = pivot_areas(
-                    truth, scaled_distance, scaled_drift, drift_error[0], scales_for(q - 1)
-                )
+            if method == "pivot":  # the tail area shows a miss without solving for the limits
+                below = pivot_areas(truth, fits, scales_for(q - 1))
                 low = np.mean(below > 1 - tail)
                 high = np.mean(below < tail)
             else:
-                lower, upper = limit_logits(
-                    method,
-                    scaled_distance,
-                    scaled_drift,
-                    drift_error,
-                    df,
-                    level,
-                    bootstrap_replicates,
-                    random,
-                )
+                lower, upper = limit_logits(method, *fits, level, bootstrap_replicates, random)
                 low = np.mean(upper < truth)
                 high = np.mean(lower > truth)
             rates = {"miss": low + high, "too_low": low, "too_high": high}

@@ -97,7 +97,7 @@ class Diagnostics(Result):
 
 
 # For each check: the finding and the advice when it is flagged, and the finding when it is not.
-_WORDS = {
+_MESSAGES = {
     "normality": (
         "The changes do not follow a normal curve.",
         "If the lower tail is the long one, expect more crashes than this model allows, and "
@@ -130,7 +130,7 @@ _WORDS = {
 
 
 def _outlier_p_values(residuals: Floats, gaps: Floats) -> Floats:
-    """Judge each change against a fit to the others, with Bonferroni's allowance for looking."""
+    """Bonferroni-corrected p-values of the externally studentised residuals."""
     q = len(gaps)
     own = residuals**2 / (1 - gaps / gaps.sum())
     total = residuals @ residuals
@@ -138,7 +138,7 @@ def _outlier_p_values(residuals: Floats, gaps: Floats) -> Floats:
     return np.minimum(1, 2 * q * special.stdtr(q - 2, -np.sqrt(own / others)))
 
 
-def _slowing(log_sizes: Floats, gaps: Floats) -> Floats:
+def _density_dependence(log_sizes: Floats, gaps: Floats) -> Floats:
     """Minus the partial correlation of growth with size, as in Dennis and Taper's Ricker test."""
     before = log_sizes[..., :-1]
     sizes = np.exp(before - before.max(axis=-1, keepdims=True))
@@ -148,7 +148,8 @@ def _slowing(log_sizes: Floats, gaps: Floats) -> Floats:
     return -(crowding * growth).sum(axis=-1) / np.maximum(scale, 1e-300)
 
 
-def _rank(observed: Floats | float, simulated: Floats) -> float:
+def _p_value(observed: Floats | float, simulated: Floats) -> float:
+    """The one-sided Monte Carlo p-value."""
     return (1 + int((simulated >= observed).sum())) / (1 + len(simulated))
 
 
@@ -199,15 +200,17 @@ def diagnose(
     null_changes = np.diff(null)
     correlation = lag_one_correlation(residuals)
     null_correlations = lag_one_correlation(scaled_residuals(null_changes, gaps))
-    runs, reversals = (_rank(sign * correlation, sign * null_correlations) for sign in (1, -1))
+    runs, reversals = (_p_value(sign * correlation, sign * null_correlations) for sign in (1, -1))
     outlying = _outlier_p_values(residuals, gaps)
     evidence = observation_error_evidence(np.vstack([changes, null_changes]), gaps)
     p_values = {
         "normality": float(shapiro(standard).pvalue),
         "outliers": float(outlying.min()),
         "autocorrelation": min(1.0, 2 * min(runs, reversals)),
-        "observation error": _rank(evidence[0], evidence[1:]),
-        "density dependence": _rank(_slowing(log_sizes, gaps), _slowing(null, gaps)),
+        "observation error": _p_value(evidence[0], evidence[1:]),
+        "density dependence": _p_value(
+            _density_dependence(log_sizes, gaps), _density_dependence(null, gaps)
+        ),
     }
     outliers = times[1:][outlying <= significance]
     details = {
@@ -219,14 +222,9 @@ def diagnose(
     }
     checks = {}
     for name, p_value in p_values.items():
-        alarm, advice, quiet = _WORDS[name]
+        alarm, advice, quiet = _MESSAGES[name]
         flagged = p_value <= significance
         finding = (alarm if flagged else quiet).format(**details)
-        checks[name] = Check(
-            name,
-            p_value,
-            flagged,
-            finding,
-            advice if flagged else "A short record can miss a fault.",
-        )
+        advice = advice if flagged else "A short record can miss a fault."
+        checks[name] = Check(name, p_value, flagged, finding, advice)
     return Diagnostics(checks, times[1:], standard, outliers)

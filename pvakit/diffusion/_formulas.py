@@ -1,4 +1,6 @@
-"""The risk and its geometry, for known parameters."""
+"""The risk for known parameters, and its w-z coordinates."""
+
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +10,11 @@ from .._core import _checks
 from .._core._checks import Floats
 from ..errors import InputError
 from ._tails import logit_risks
+
+# One value for each fit: the scaled distance and scaled drift (see ``_tails``), the scaled drift's
+# standard error when the variance is known, and the degrees of freedom.
+Standardised: TypeAlias = tuple[Floats, Floats, Floats, Floats]
+_Values: TypeAlias = Floats | float
 
 
 def checked_parameters(
@@ -22,11 +29,19 @@ def checked_parameters(
 
 
 def standard_units(
-    drift: Floats | float, variance: Floats | float, distance: Floats, horizon: Floats | float
+    drift: _Values, variance: _Values, distance: _Values, horizon: _Values
 ) -> tuple[Floats, Floats]:
     """The distance, and the drift over the horizon, in units of sqrt(variance * horizon)."""
     spread = np.sqrt(variance * horizon)
     return distance / spread, drift * horizon / spread
+
+
+def standardise(
+    drift: Floats, variance: Floats, distance: _Values, horizon: _Values, q: _Values, span: _Values
+) -> Standardised:
+    """Estimates from ``q`` increments in standard units, as the interval kernels take them."""
+    errors = np.full(len(drift), np.sqrt(horizon / span))
+    return *standard_units(drift, variance, distance, horizon), errors, np.full(len(drift), q - 1.0)
 
 
 def risk_logits(
@@ -65,10 +80,8 @@ def wz(
     [4.0, 2.0]
     """
     shape, flat = _checks.flatten_together(**checked_parameters(drift, variance, distance, horizon))
-    scaled_distance, scaled_drift = standard_units(*flat)
-    return (scaled_distance + scaled_drift).reshape(shape)[()], (
-        scaled_distance - scaled_drift
-    ).reshape(shape)[()]
+    scaled_distance, scaled_drift = (array.reshape(shape) for array in standard_units(*flat))
+    return scaled_distance + scaled_drift, scaled_distance - scaled_drift
 
 
 def log_tails(w: ArrayLike, z: ArrayLike) -> tuple[Floats, Floats]:

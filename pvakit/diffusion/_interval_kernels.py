@@ -1,8 +1,4 @@
-"""Kernels for the w-z, delta, TMU and bootstrap intervals. Limits are logits, in rows 0 and 1.
-
-``scaled_distance`` and ``scaled_drift`` are estimates, defined in ``_tails``. ``drift_error`` is
-sqrt(horizon / span), the standard error of ``scaled_drift`` when the variance is known.
-"""
+"""Kernels for the w-z and delta intervals. The lower and upper logits are rows 0 and 1."""
 
 import math
 
@@ -10,6 +6,7 @@ import numpy as np
 
 from .._compute._kernels import kernel
 from .._core._checks import Floats
+from ._formulas import Standardised
 from ._noncentral import lower_limits
 from ._tails import hazard_excess, logit_risk
 
@@ -33,27 +30,15 @@ def _needs_four_corners(w_low: float, w_high: float, z_low: float, z_high: float
 
 
 @kernel
-def wz_logits(
-    scaled_distance: Floats,
-    scaled_drift: Floats,
-    drift_error: Floats,
-    df: Floats,
-    tail: float,
-    table: Floats,
-) -> Floats:
-    out = np.empty((2, len(scaled_distance)))
-    for i in range(len(scaled_distance)):
-        to_t = math.sqrt(df[i] / (df[i] + 1.0)) / drift_error[i]
-        w_low, w_high = lower_limits(
-            (scaled_distance[i] + scaled_drift[i]) * to_t, df[i], tail, table
-        )
-        z_low, z_high = lower_limits(
-            (scaled_distance[i] - scaled_drift[i]) * to_t, df[i], tail, table
-        )
-        w_low = w_low * drift_error[i]
-        w_high = -w_high * drift_error[i]
-        z_low = z_low * drift_error[i]
-        z_high = -z_high * drift_error[i]
+def wz_logits(fits: Standardised, tail: float, table: Floats) -> Floats:
+    distance, drift, drift_error, df = fits
+    out = np.empty((2, len(df)))
+    for i, error in enumerate(drift_error):
+        to_t = math.sqrt(df[i] / (df[i] + 1.0)) / error
+        w_low, w_high = lower_limits((distance[i] + drift[i]) * to_t, df[i], tail, table)
+        z_low, z_high = lower_limits((distance[i] - drift[i]) * to_t, df[i], tail, table)
+        w_low, w_high = w_low * error, -w_high * error
+        z_low, z_high = z_low * error, -z_high * error
         if _needs_four_corners(w_low, w_high, z_low, z_high):
             z_low, z_high = z_high, z_low
         out[0, i] = _logit_at(w_high, z_low)
@@ -62,61 +47,25 @@ def wz_logits(
 
 
 @kernel
-def delta_error(
-    scaled_distance: float, scaled_drift: float, drift_error: float, df: float
-) -> float:
-    """The delta-method standard error of logit G, with slopes by central differences."""
+def delta_error(distance: float, drift: float, drift_error: float, df: float) -> float:
+    """The delta-method standard error of logit G, by central differences in standard units."""
     step = 1e-5
-    nudge = step * max(1.0, 1e-3 * abs(scaled_drift))
-    by_drift = (
-        logit_risk(scaled_distance, scaled_drift + nudge)
-        - logit_risk(scaled_distance, scaled_drift - nudge)
-    ) / (2.0 * nudge)
-    up = 1.0 + step
-    down = 1.0 - step
-    by_scale = (
-        logit_risk(scaled_distance * up, scaled_drift * up)
-        - logit_risk(scaled_distance * down, scaled_drift * down)
-    ) / (2 * step)
+    nudge = step * max(1.0, 1e-3 * abs(drift))
+    change = logit_risk(distance, drift + nudge) - logit_risk(distance, drift - nudge)
+    by_drift = change / (2.0 * nudge)
+    up, down = 1.0 + step, 1.0 - step
+    change = logit_risk(distance * up, drift * up) - logit_risk(distance * down, drift * down)
+    by_scale = change / (2.0 * step)
     return math.hypot(by_drift * drift_error, by_scale * math.sqrt(0.5 * df) / (df + 1.0))
 
 
 @kernel
-def delta_logits(
-    scaled_distance: Floats, scaled_drift: Floats, drift_error: Floats, df: Floats, score: float
-) -> Floats:
-    out = np.empty((2, len(scaled_distance)))
-    for i in range(len(scaled_distance)):
-        centre = logit_risk(scaled_distance[i], scaled_drift[i])
-        margin = score * delta_error(scaled_distance[i], scaled_drift[i], drift_error[i], df[i])
+def delta_logits(fits: Standardised, score: float) -> Floats:
+    distance, drift, drift_error, df = fits
+    out = np.empty((2, len(df)))
+    for i in range(len(df)):
+        centre = logit_risk(distance[i], drift[i])
+        margin = score * delta_error(distance[i], drift[i], drift_error[i], df[i])
         out[0, i] = centre - margin
         out[1, i] = centre + margin
-    return out
-
-
-@kernel
-def tmu_logits(
-    scaled_distance: Floats, scaled_drift: Floats, drift_error: Floats, score: float
-) -> Floats:
-    out = np.empty((2, len(scaled_distance)))
-    for i in range(len(scaled_distance)):
-        out[0, i] = logit_risk(scaled_distance[i], scaled_drift[i] + score * drift_error[i])
-        out[1, i] = logit_risk(scaled_distance[i], scaled_drift[i] - score * drift_error[i])
-    return out
-
-
-@kernel
-def resampled_logits(
-    scaled_distance: Floats,
-    scaled_drift: Floats,
-    drift_error: Floats,
-    normals: Floats,
-    scales: Floats,
-) -> Floats:
-    """Logit G for each fit (row) and replicate (column). ``scales`` is sd* / sd."""
-    out = np.empty(normals.shape)
-    for i in range(len(scaled_distance)):
-        for j in range(normals.shape[1]):
-            drawn = scaled_drift[i] + normals[i, j] * drift_error[i]
-            out[i, j] = logit_risk(scaled_distance[i] / scales[i, j], drawn / scales[i, j])
     return out

@@ -7,36 +7,27 @@ from scipy import special
 from .._compute import _parallel
 from .._core import _checks
 from .._core._checks import Floats, Seed
-from ._formulas import checked_parameters, standard_units
-from ._interval_kernels import delta_logits, resampled_logits, tmu_logits, wz_logits
+from ._formulas import Standardised, checked_parameters, standardise
+from ._interval_kernels import delta_logits, wz_logits
 from ._noncentral import table_for
 from ._pivot import pivot_logits, scales_for
+from ._tails import logit_risks
 
 METHODS = ("wz", "pivot", "delta", "bootstrap", "tmu")
 BOOTSTRAP_REPLICATES = 2000
 _VALUES_PER_TASK = 65_536
 
 
-def _bootstrap_logits(
-    scaled_distance: Floats,
-    scaled_drift: Floats,
-    drift_error: Floats,
-    df: Floats,
-    tail: float,
-    replicates: int,
-    seed: Seed,
-) -> Floats:
+def _bootstrap_logits(fits: Standardised, tail: float, replicates: int, seed: Seed) -> Floats:
     random = _checks.generator(seed)
-    out = np.empty((2, len(scaled_distance)))
-    for rows in _parallel.slices(len(scaled_distance), max(1, _VALUES_PER_TASK // replicates)):
-        shape = (len(scaled_distance[rows]), replicates)
-        row_df = df[rows, None]
-        scales = np.sqrt(random.chisquare(row_df, shape) / (row_df + 1))
-        normals = random.standard_normal(shape)
-        logits = resampled_logits(
-            scaled_distance[rows], scaled_drift[rows], drift_error[rows], normals, scales
-        )
-        out[:, rows] = np.quantile(logits, [tail, 1 - tail], axis=1)
+    out = np.empty((2, len(fits[0])))
+    for rows in _parallel.slices(out.shape[1], max(1, _VALUES_PER_TASK // replicates)):
+        distance, drift, drift_error, df = (array[rows, None] for array in fits)
+        shape = (len(df), replicates)
+        scales = np.sqrt(random.chisquare(df, shape) / (df + 1))  # resampled sd over estimated sd
+        drawn = drift + random.standard_normal(shape) * drift_error
+        logits = logit_risks((distance / scales).ravel(), (drawn / scales).ravel())
+        out[:, rows] = np.quantile(logits.reshape(shape), [tail, 1 - tail], axis=1)
     return out
 
 
@@ -53,41 +44,27 @@ def limit_logits(
     """The lower and upper logits, as two rows, for flat arrays in standard units."""
     tail = (1 - level) / 2
     if method == "bootstrap":
-        replicates = _checks.interval_replicates(replicates, level)
-        return _bootstrap_logits(
-            scaled_distance, scaled_drift, drift_error, df, tail, replicates, seed
-        )
-    out = np.empty((2, len(scaled_distance)))
-    if method == "pivot":
-        for value in np.unique(df):
-            same = np.flatnonzero(df == value)
-
-            def solve(part: slice, same: np.ndarray = same, value: float = float(value)) -> None:
-                i = same[part]
-                out[:, i] = pivot_logits(
-                    scaled_distance[i],
-                    scaled_drift[i],
-                    drift_error[i],
-                    value,
-                    tail,
-                    scales_for(value),
-                )
-
-            _parallel.map_in_order(solve, _parallel.slices(len(same), 32))
-        return out
+        fits = scaled_distance, scaled_drift, drift_error, df
+        return _bootstrap_logits(fits, tail, _checks.interval_replicates(replicates, level), seed)
+    out = np.empty((2, len(df)))
     score = -float(special.ndtri(tail))
     table = table_for(df, tail) if method == "wz" else None
 
     def fill(rows: slice) -> None:
-        fits = scaled_distance[rows], scaled_drift[rows], drift_error[rows]
+        fits = scaled_distance[rows], scaled_drift[rows], drift_error[rows], df[rows]
         if table is not None:
-            out[:, rows] = wz_logits(*fits, df[rows], tail, table)
+            out[:, rows] = wz_logits(fits, tail, table)
+        elif method == "pivot":
+            out[:, rows] = pivot_logits(fits, tail, np.array([scales_for(n) for n in df[rows]]))
         elif method == "delta":
-            out[:, rows] = delta_logits(*fits, df[rows], score)
+            out[:, rows] = delta_logits(fits, score)
         else:
-            out[:, rows] = tmu_logits(*fits, score)
+            distance, drift, error, _ = fits
+            out[0, rows] = logit_risks(distance, drift + score * error)
+            out[1, rows] = logit_risks(distance, drift - score * error)
 
-    _parallel.map_in_order(fill, _parallel.slices(len(scaled_distance), _VALUES_PER_TASK))
+    per_task = 32 if method == "pivot" else _VALUES_PER_TASK
+    _parallel.map_in_order(fill, _parallel.slices(len(df), per_task))
     return out
 
 
@@ -100,29 +77,17 @@ def _log_limits(
     replicates: int = BOOTSTRAP_REPLICATES,
     seed: Seed = None,
 ) -> tuple[Floats, Floats]:
-    shape, (drift, variance, distance, horizon, q, spans) = _checks.flatten_together(
+    shape, flat = _checks.flatten_together(
         **checked_parameters(*estimates),
         increments=_checks.whole_numbers("increments", increments, minimum=2),
         span=_checks.numbers("span", span, "positive"),
     )
     level = _checks.fraction("level", level)
     random = _checks.generator(seed)
-    out = np.empty((2, len(drift)))
-    for rows in _parallel.slices(len(drift), 8 * _VALUES_PER_TASK):  # to keep working arrays small
-        scaled_distance, scaled_drift = standard_units(
-            drift[rows], variance[rows], distance[rows], horizon[rows]
-        )
-        drift_error = np.sqrt(horizon[rows] / spans[rows])
-        logits = limit_logits(
-            method,
-            scaled_distance,
-            scaled_drift,
-            drift_error,
-            q[rows] - 1,
-            level,
-            replicates,
-            random,
-        )
+    out = np.empty((2, len(flat[0])))
+    for rows in _parallel.slices(out.shape[1], 8 * _VALUES_PER_TASK):  # keeps working arrays small
+        fits = standardise(*(array[rows] for array in flat))
+        logits = limit_logits(method, *fits, level, replicates, random)
         out[:, rows] = special.log_expit(logits)
     log_lower, log_upper = out.reshape(2, *shape)
     return log_lower, log_upper

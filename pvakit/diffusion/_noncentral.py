@@ -25,7 +25,7 @@ _NORMAL_RANGE = 9.0
 _TABLE_RANGE = 20.0  # out to |t| = 2e8
 _PANELS = 80
 _TERMS = 12
-_TABLE_PAYS_FROM = 400  # statistics
+_FEWEST_FOR_TABLE = 400  # statistics
 _NO_TABLE = np.empty((0, _TERMS))
 
 
@@ -69,7 +69,7 @@ def _solve(t: float, df: float, tail: float) -> float:
         below += _integrals(certain[0], certain[1], df, 0.0, 0.0)[0]
         error = math.log(below / total / tail) if below > 0 else -math.inf
         limit, low, high = guarded_newton(limit, error, density / below, low, high)
-        if abs(error) < 1e-7:  # the step just taken squares this
+        if abs(error) < 1e-7:  # convergence is quadratic, so the last step leaves about 1e-14
             break
     return limit
 
@@ -108,16 +108,15 @@ def _table(df: float, tail: float) -> Floats:
     panels = np.arange(_PANELS // 2)[:, None]
     angles = (panels + (points + 1) / 2) * (2 * _TABLE_RANGE / _PANELS)
     _, flat = _checks.flatten_together(t=np.sinh(angles), df=np.asarray(df))
-    lower, upper = _limits(flat[0], flat[1], tail, _NO_TABLE).reshape(2, *angles.shape) / np.cosh(
-        angles
-    )
+    limits = _limits(flat[0], flat[1], tail, _NO_TABLE)
+    lower, upper = limits.reshape(2, *angles.shape) / np.cosh(angles)
     values = np.concatenate([-upper[::-1, ::-1], lower])
     return np.ascontiguousarray(np.linalg.solve(np.vander(points, increasing=True), values.T).T)
 
 
 def table_for(df: Floats, tail: float) -> Floats:
     """An interpolation table where building one saves time, and otherwise an empty one."""
-    if len(df) >= _TABLE_PAYS_FROM and df.min() == df.max():
+    if len(df) >= _FEWEST_FOR_TABLE and df.min() == df.max():
         return _table(float(df[0]), tail)
     return _NO_TABLE
 

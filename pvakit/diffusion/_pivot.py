@@ -6,6 +6,8 @@ there is one drift at which G equals a given g, and the chance that the pivot li
 normal tail. That tail is averaged over S on a grid of normal scores. Between grid points its
 argument is taken as linear and integrated exactly, which copes with the sharp steps that very
 high and very low risks produce. Tail areas are good to 2e-4.
+
+Distances and drifts are in standard units throughout (see ``_tails``).
 """
 
 import math
@@ -16,6 +18,7 @@ from scipy import special
 
 from .._compute._kernels import kernel
 from .._core._checks import Floats
+from ._formulas import Standardised
 from ._interval_kernels import delta_error
 from ._tails import guarded_newton, log_returned, logit_risk, normal_cdf, normal_density
 
@@ -24,32 +27,28 @@ _SCORES = np.arange(-40, 41) * _SPACING
 _MASSES = np.diff(special.ndtr(_SCORES))
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4096)
 def scales_for(df: float) -> Floats:
     """sd / sd* at each grid point, where sd is the maximum-likelihood estimate."""
-    # Spreading each cell's mass evenly widens the distribution a little; this takes that back.
+    # Shrink the grid, since spreading each cell's mass evenly inflates the variance a little.
     scores = _SCORES * (1 - _SPACING**2 / 12)
     return np.sqrt(2 * special.gammaincinv(df / 2, special.ndtr(scores)) / (df + 1))
 
 
 @kernel
-def _drift_for(scaled_distance: float, logit: float, scaled_drift: float) -> float:
+def _drift_for(distance: float, logit: float, drift: float) -> float:
     """The scaled drift at which the risk has this logit, from a first guess."""
     low = -math.inf
     high = math.inf
     for _ in range(200):
-        here = logit_risk(scaled_distance, scaled_drift)
+        here = logit_risk(distance, drift)
         log_spread = -abs(here) - 2.0 * math.log1p(math.exp(-abs(here)))  # ln G + ln(1 - G)
-        slope = (
-            2.0
-            * scaled_distance
-            * math.exp(log_returned(scaled_distance, scaled_drift) - log_spread)
-        )
-        before = scaled_drift
-        scaled_drift, low, high = guarded_newton(scaled_drift, logit - here, slope, low, high)
-        if abs(scaled_drift - before) < 1e-4 + 1e-12 * abs(scaled_drift):
+        slope = 2.0 * distance * math.exp(log_returned(distance, drift) - log_spread)
+        before = drift
+        drift, low, high = guarded_newton(drift, logit - here, slope, low, high)
+        if abs(drift - before) < 1e-4 + 1e-12 * abs(drift):
             break
-    return scaled_drift
+    return drift
 
 
 @kernel
@@ -61,22 +60,16 @@ def _mean_normal_cdf(start: float, end: float) -> float:
 
 
 @kernel
-def _tail_area(
-    logit: float,
-    side: float,
-    scaled_distance: float,
-    scaled_drift: float,
-    drift_error: float,
-    scales: Floats,
-) -> float:
-    """The pivot's chance of lying below ``logit`` (side 1) or above it (side -1)."""
+def _tail_area(logit: float, side: float, fits: Standardised, i: int, scales: Floats) -> float:
+    """The chance that fit ``i``'s pivot lies below ``logit`` (side 1) or above it (side -1)."""
+    distance, drift, drift_error = fits[0][i], fits[1][i], fits[2][i]
     area = score = change = 0.0
-    needed = scaled_drift * scales[0]
+    needed = drift * scales[0]
     for j in range(len(scales)):
         needed_before = needed
         score_before = score
-        needed = _drift_for(scaled_distance * scales[j], logit, needed + change)
-        score = side * (scaled_drift * scales[j] - needed) / drift_error
+        needed = _drift_for(distance * scales[j], logit, needed + change)
+        score = side * (drift * scales[j] - needed) / drift_error
         if j > 0:
             change = needed - needed_before
             area += _MASSES[j - 1] * _mean_normal_cdf(score_before, score)
@@ -84,30 +77,22 @@ def _tail_area(
 
 
 @kernel
-def pivot_areas(
-    logit: float, scaled_distance: Floats, scaled_drift: Floats, drift_error: float, scales: Floats
-) -> Floats:
-    """For each fit, the chance that its pivot lies below ``logit``."""
-    out = np.empty(len(scaled_distance))
-    for i in range(len(scaled_distance)):
-        out[i] = _tail_area(logit, 1.0, scaled_distance[i], scaled_drift[i], drift_error, scales)
-    return out
+def pivot_areas(logit: float, fits: Standardised, scales: Floats) -> Floats:
+    """For each fit, the chance that its pivot lies below ``logit``. They share one ``scales``."""
+    return np.array([_tail_area(logit, 1.0, fits, i, scales) for i in range(len(fits[0]))])
 
 
 @kernel
-def pivot_logits(
-    scaled_distance: Floats,
-    scaled_drift: Floats,
-    drift_error: Floats,
-    df: float,
-    tail: float,
-    scales: Floats,
-) -> Floats:
-    """Solve for each limit by the secant method on asinh(logit), from the delta-method limit."""
-    out = np.empty((2, len(scaled_distance)))
-    for i in range(len(scaled_distance)):
-        centre = logit_risk(scaled_distance[i], scaled_drift[i])
-        spread = delta_error(scaled_distance[i], scaled_drift[i], drift_error[i], df)
+def pivot_logits(fits: Standardised, tail: float, scales: Floats) -> Floats:
+    """Solve for each limit by the secant method on asinh(logit), from the delta-method limit.
+
+    ``scales`` has a row for each fit.
+    """
+    distance, drift, drift_error, df = fits
+    out = np.empty((2, len(df)))
+    for i in range(len(df)):
+        centre = logit_risk(distance[i], drift[i])
+        spread = delta_error(distance[i], drift[i], drift_error[i], df[i])
         for row, side in enumerate((1.0, -1.0)):
             x = math.asinh(centre - side * spread)
             slope = 2.0 * math.cosh(x) / spread
@@ -115,9 +100,7 @@ def pivot_logits(
             high = math.inf
             x_before = error_before = 0.0
             for attempt in range(200):
-                area = _tail_area(
-                    math.sinh(x), side, scaled_distance[i], scaled_drift[i], drift_error[i], scales
-                )
+                area = _tail_area(math.sinh(x), side, fits, i, scales[i])
                 error = side * (math.log(area / tail) if area > 0 else -math.inf)
                 if abs(error) < 1e-5 or high - low < 1e-12:
                     break

@@ -1,6 +1,7 @@
-"""How long a record it takes to settle a question."""
+"""The length of record needed to show that a risk is above or below a threshold."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
@@ -12,9 +13,9 @@ from .._core import _checks
 from .._core._checks import Floats
 from .._display import _wording
 from ..estimate import Estimate, Result
-from ._formulas import risk_logits, standard_units
+from ._formulas import risk_logits, standardise
 from ._limits import limit_logits
-from ._simulate import even_draws
+from ._simulate import quasi_random_draws
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,12 +94,9 @@ def years_needed(
 
     @cache
     def chance(q: int) -> float:
-        chi_square, normal, _, _ = even_draws(q - 1)
+        chi_square, normal, _, _ = quasi_random_draws(q - 1)
         estimates = drift + normal * math.sqrt(variance / q), variance * chi_square / q
-        scaled_distance, scaled_drift = standard_units(*estimates, np.array([distance]), horizon)
-        drift_error = np.full(len(scaled_distance), math.sqrt(horizon / q))
-        df = np.full(len(scaled_distance), q - 1.0)
-        lower, upper = limit_logits("wz", scaled_distance, scaled_drift, drift_error, df, level)
+        lower, upper = limit_logits("wz", *standardise(*estimates, distance, horizon, q, q), level)
         return float(np.mean(upper < bar if below else lower > bar))
 
     lengths = np.unique(np.geomspace(2, longest, 20).round())
@@ -107,9 +105,6 @@ def years_needed(
     if chances[-1] >= assurance:
         too_short = int(lengths[chances < assurance].max(initial=1))
         years = int(lengths[lengths > too_short][0])
-        while years - too_short > 1:
-            middle = (years + too_short) // 2
-            too_short, years = (
-                (too_short, middle) if chance(middle) >= assurance else (middle, years)
-            )
+        shorter = range(years - 1, too_short, -1)
+        years -= bisect_left(shorter, True, key=lambda q: chance(q) < assurance)
     return Plan(years, "below" if below else "above", risk_threshold, assurance, lengths, chances)

@@ -113,8 +113,8 @@ def _sobol_points() -> Floats:
 
 
 @lru_cache(maxsize=32)
-def even_draws(df: int) -> tuple[Floats, Floats, Floats, Floats]:
-    """A fixed, evenly spread stand-in for random draws: chi-square, normal, uniform, normal."""
+def quasi_random_draws(df: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """Fixed quasi-Monte Carlo draws of four variables: chi-square, normal, uniform and normal."""
     first, second, third, fourth = _sobol_points()
     chi_square = 2 * special.gammaincinv(df / 2, first)
     return chi_square, special.ndtri(second), third, special.ndtri(fourth)

@@ -41,7 +41,7 @@ def normal_density(u: float) -> float:
 
 
 @kernel
-def _shortfall(u: float) -> float:
+def _mills_remainder(u: float) -> float:
     """1 - u M(u) for large u, from the asymptotic series."""
     inverse_square = 1.0 / (u * u)
     total = 0.0
@@ -53,7 +53,7 @@ def _shortfall(u: float) -> float:
 @kernel
 def _mills(u: float) -> float:
     if u >= _ASYMPTOTIC:
-        return (1.0 - _shortfall(u)) / u
+        return (1.0 - _mills_remainder(u)) / u
     return normal_cdf(-u) * math.exp(0.5 * u * u + LOG_ROOT_TWO_PI)
 
 
@@ -61,8 +61,8 @@ def _mills(u: float) -> float:
 def hazard_excess(u: float) -> float:
     """1 / M(u) - u, which is positive and is minus the derivative of ln M."""
     if u >= _ASYMPTOTIC:
-        shortfall = _shortfall(u)
-        return u * shortfall / (1.0 - shortfall)
+        remainder = _mills_remainder(u)
+        return u * remainder / (1.0 - remainder)
     return 1.0 / _mills(u) - u
 
 
@@ -90,11 +90,8 @@ def _log_survival(scaled_distance: float, scaled_drift: float) -> float:
     if log_ratio > -0.01:
         log_ratio = 0.0
         for index in range(len(_NODES)):
-            log_ratio -= (
-                scaled_distance
-                * _WEIGHTS[index]
-                * hazard_excess(scaled_distance * _NODES[index] - scaled_drift)
-            )
+            node = scaled_distance * _NODES[index] - scaled_drift
+            log_ratio -= scaled_distance * _WEIGHTS[index] * hazard_excess(node)
     return log_above + math.log(-math.expm1(log_ratio))
 
 

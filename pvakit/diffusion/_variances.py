@@ -8,7 +8,7 @@ import numpy as np
 
 from .._compute._kernels import kernel
 from .._core._checks import Floats
-from ._simulate import even_draws
+from ._simulate import quasi_random_draws
 
 
 class Draws(NamedTuple):
@@ -45,7 +45,7 @@ def oear_variance(residuals: Floats) -> float:
 
 
 def plain_draws(drift: float, variance: float, increments: int, span: float) -> Draws:
-    chi_square, normal, _, _ = even_draws(increments - 1)
+    chi_square, normal, _, _ = quasi_random_draws(increments - 1)
     variances = increments * variance / chi_square
     return Draws(drift + normal * np.sqrt(variances / span), variances, 0.0)
 
@@ -125,7 +125,7 @@ def state_space(changes: Floats, gaps: Floats) -> StateSpace:
     unit = float(np.median(gaps))  # so that the prior does not depend on the unit of time
     gaps, df = gaps / unit, len(gaps) - 1
     shares = np.concatenate([[0.0], _SHARES, [1.0]])
-    for _ in range(6):  # scan first, because there can be two peaks; then close in on the best
+    for _ in range(6):  # a grid search, refined each round, since there can be two maxima
         best = int(np.argmax(_profile(changes, gaps, shares)[0]))
         share = float(shares[best])
         shares = np.linspace(shares[max(best - 1, 0)], shares[min(best + 1, len(shares) - 1)], 21)
@@ -134,7 +134,7 @@ def state_space(changes: Floats, gaps: Floats) -> StateSpace:
 
     table = _profile(changes, gaps, _SHARES)
     weights = np.cumsum(np.exp(table[0] - table[0].max()))
-    chi_square, normal, uniform, second_normal = even_draws(df)
+    chi_square, normal, uniform, second_normal = quasi_random_draws(df)
     picked = np.searchsorted(weights, uniform * weights[-1])
     at = _Profile(*table[:, picked])
     totals = at.squares / chi_square
