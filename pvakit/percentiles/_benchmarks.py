@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..estimate import Estimate, Result, tail_shares
 from ..series import CountSeries, record_cautions
 from . import _bootstraps
-from ._rank import comes_in_runs, rank_positions
+from ._rank import is_autocorrelated, rank_positions
 from ._record import Record, record_of
 
 METHODS = ("rank", "naive", "block", "model")
@@ -70,7 +70,9 @@ class Benchmarks(Result):
         }
 
 
-def _scheme(method: str, options: Sequence[str], block_length: int | None, lags: int | None) -> int:
+def _tuning_parameter(
+    method: str, options: Sequence[str], block_length: int | None, lags: int | None
+) -> int:
     """The one number that tunes a bootstrap: its block length, or its lags."""
     _checks.choice("method", method, options)
     for name, value, owner in [("block_length", block_length, "block"), ("lags", lags, "model")]:
@@ -87,10 +89,7 @@ def _quantiles(values: Floats, shares: Iterable[float]) -> list[float]:
     needed = [int(place) + step for place, _ in places for step in (0, 1)]
     ordered = np.partition(values, needed)
     pairs = ordered[needed].reshape(-1, 2).tolist()
-    return [
-        below + rest * (above - below)
-        for (below, above), (_, rest) in zip(pairs, places, strict=True)
-    ]
+    return [low + rest * (high - low) for (low, high), (_, rest) in zip(pairs, places, strict=True)]
 
 
 def _current(record: Record, generation: float) -> tuple[float, Floats]:
@@ -134,7 +133,7 @@ def _rank_cautions(record: Record, positions: Floats, tails: list[float]) -> lis
             for beyond, direction, extreme in ends
             if beyond
         ]
-    if comes_in_runs(record):
+    if is_autocorrelated(record):
         found.append(
             "Good and bad years come in runs, so the record may not show the stock's full range, "
             "and the intervals can miss more often than their level says."
@@ -188,7 +187,7 @@ def benchmarks(
     'green'
     """
     record = record_of(series)
-    tuning = _scheme(method, METHODS, block_length, lags)
+    tuning = _tuning_parameter(method, METHODS, block_length, lags)
     pair = _checks.quantile_pair(quantiles)
     level = _checks.fraction("level", level)
     replicates = _checks.interval_replicates(replicates, level)
@@ -218,9 +217,8 @@ def benchmarks(
         if method == "model":
             model = _bootstraps.yule_walker(record, tuning)
             coefficients = tuple(model.coefficients.tolist())
-            draws = np.quantile(
-                _bootstraps.model_series(record, model, replicates, random), pair, axis=1
-            )
+            rows = _bootstraps.model_series(record, model, replicates, random)
+            draws = np.quantile(rows, pair, axis=1)
         else:
             starts = _bootstraps.block_starts(len(counts), tuning, replicates, random)
             draws = _bootstraps.block_quantiles(counts, starts, tuning, pair)
@@ -288,13 +286,12 @@ def resample(
     [27, 27, 27]
     """
     record = record_of(series)
-    tuning = _scheme(method, METHODS[1:], block_length, lags)
+    tuning = _tuning_parameter(method, METHODS[1:], block_length, lags)
     replicates = _checks.whole("replicates", replicates)
     random = _checks.generator(seed)
     if method == "model":
-        rows = _bootstraps.model_series(
-            record, _bootstraps.yule_walker(record, tuning), replicates, random
-        )
+        model = _bootstraps.yule_walker(record, tuning)
+        rows = _bootstraps.model_series(record, model, replicates, random)
     else:
         starts = _bootstraps.block_starts(len(record.counts), tuning, replicates, random)
         rows = _bootstraps.block_series(record.counts, starts, tuning)

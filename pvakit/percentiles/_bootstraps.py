@@ -35,22 +35,19 @@ def block_series(counts: Floats, starts: np.ndarray, length: int) -> Floats:
 @kernel
 def _ranks(counts: Floats) -> tuple[Floats, np.ndarray]:
     order = np.argsort(counts)
-    ranks = np.empty(len(counts), dtype=np.uint32)
-    for rank in range(len(counts)):
-        ranks[order[rank]] = rank
-    return counts[order], ranks
+    return counts[order], np.argsort(order).astype(np.uint32)
 
 
 @kernel
 def _quantile(ordered: Floats, at_most: np.ndarray, quantile: float) -> float:
-    """Of a replicate that holds ``at_most[r]`` counts of rank r or less."""
+    """The quantile of a replicate that holds ``at_most[r]`` counts of rank r or less."""
+    integer = at_most.dtype.type  # arithmetic stays in this type, to fill the vector registers
     position = quantile * (len(ordered) - 1)
-    whole = np.int32(position)
-    below = np.int32(0)
-    above = np.int32(0)
+    whole = integer(position)
+    below = above = integer(0)
     for rank in range(len(at_most)):  # counting, unlike searching, has no branch to mispredict
-        below = np.int32(below + (at_most[rank] <= whole))
-        above = np.int32(above + (at_most[rank] <= np.int32(whole + 1)))
+        below = integer(below + integer(at_most[rank] <= whole))
+        above = integer(above + integer(at_most[rank] <= integer(whole + 1)))
     gap = ordered[min(int(above), len(ordered) - 1)] - ordered[below]
     return ordered[below] + (position - whole) * gap
 
@@ -100,15 +97,7 @@ def _by_table(counts: Floats, starts: np.ndarray, length: int, quantiles: Floats
             for rank in range(_RANKS):
                 tally[rank] += whole_blocks[start, rank]
         for row in range(len(quantiles)):
-            position = quantiles[row] * (size - 1)
-            whole = np.uint8(position)
-            below = np.uint8(0)
-            above = np.uint8(0)
-            for rank in range(_RANKS):
-                below = np.uint8(below + np.uint8(tally[rank] <= whole))
-                above = np.uint8(above + np.uint8(tally[rank] <= np.uint8(whole + 1)))
-            gap = ordered[min(int(above), size - 1)] - ordered[below]
-            out[row, replicate] = ordered[below] + (position - whole) * gap
+            out[row, replicate] = _quantile(ordered, tally, quantiles[row])
     return out
 
 
@@ -118,7 +107,7 @@ def block_quantiles(counts: Floats, starts: np.ndarray, length: int, quantiles: 
 
 
 class Autoregression(NamedTuple):
-    """``coefficients`` run from lag one up; ``stretches`` are possible starts, oldest first."""
+    """``coefficients`` run from lag one up; ``stretches`` are the runs that can start a path."""
 
     mean: float
     coefficients: Floats

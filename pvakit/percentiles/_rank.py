@@ -6,9 +6,9 @@ out. So N is simulated from a model of the counts' normal scores, with the recor
 
 That model is a slow AR(1) signal plus independent noise: the correlation across k steps is
 share * persistence**k. A plain AR(1) sees only the correlation at one step, which noise (from
-harvest or from counting) dilutes, and so it forgets too fast. Each replicate draws its own
-persistence and share, weighted by their restricted likelihood, so that doubt about them widens
-the interval.
+harvest or from counting) dilutes, and so its memory is too short. Each replicate draws its own
+persistence and share, weighted by their restricted likelihood, so that uncertainty about them
+widens the interval.
 """
 
 import math
@@ -35,7 +35,7 @@ _PRIOR = (1 - _PERSISTENCES**2) ** 0.75
 def _log_likelihoods(
     scores: Floats, gaps: np.ndarray, persistences: Floats, shares: Floats
 ) -> Floats:
-    """By a Kalman filter, run on a constant too so that the mean and the scale drop out."""
+    """Restricted log-likelihoods, by a Kalman filter, with the mean and the scale profiled out."""
     out = np.empty(len(shares))
     for point in range(len(shares)):
         share = signal_variance = shares[point]
@@ -73,14 +73,10 @@ def _count_below(
         _random.fill_normals(lanes, shocks, noises)
         for lane in range(width):
             correlation = persistences[lane] ** gaps[index] if index else 0.0
-            signals[lane] = (
-                correlation * signals[lane]
-                + math.sqrt(1.0 - correlation * correlation) * shocks[lane]
-            )
-            score = (
-                math.sqrt(shares[lane]) * signals[lane]
-                + math.sqrt(1.0 - shares[lane]) * noises[lane]
-            )
+            shock = math.sqrt(1.0 - correlation * correlation) * shocks[lane]
+            signals[lane] = correlation * signals[lane] + shock
+            noise = math.sqrt(1.0 - shares[lane]) * noises[lane]
+            score = math.sqrt(shares[lane]) * signals[lane] + noise
             for row in range(len(cuts)):
                 below[row, lane] += score < cuts[row]
     return below
@@ -88,14 +84,12 @@ def _count_below(
 
 def _normal_scores(counts: Floats) -> Floats:
     ordered = np.sort(counts)
-    twice_rank = np.searchsorted(ordered, counts, "left") + np.searchsorted(
-        ordered, counts, "right"
-    )
+    twice_rank = ordered.searchsorted(counts, "left") + ordered.searchsorted(counts, "right")
     return special.ndtri((twice_rank + 1) / (2 * len(counts) + 2))
 
 
-def comes_in_runs(record: Record) -> bool:
-    """Whether neighbouring counts are alike enough for even this interval to fall short."""
+def is_autocorrelated(record: Record) -> bool:
+    """Whether the lag-one autocorrelation is high enough for the rank interval to undercover."""
     scores = record.on_grid(_normal_scores(record.counts))
     return bool(np.nansum(scores[1:] * scores[:-1]) > 0.4 * np.nansum(scores**2))
 

@@ -1,4 +1,4 @@
-"""A stock's counts on a regular grid of spawning years, with notes on how they got there."""
+"""A stock's counts on a regular grid of spawning years, with notes on how they were treated."""
 
 from dataclasses import dataclass
 
