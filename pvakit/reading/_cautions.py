@@ -1,4 +1,4 @@
-"""Values that may not be plain counts."""
+"""Checks for values that may not be comparable counts, such as logarithms or missing codes."""
 
 import math
 import re
@@ -21,20 +21,20 @@ _BASES = {"e": math.e, "10": 10.0, "2": 2.0}
 _CODES = np.array([99, 999, 9999, 99_999, 999_999, 99.9, 99.99, 999.9, 999.99, 9999.9, 888, 8888])
 _LARGEST_LOG = 25.0
 _SCALED = re.compile(r"thousand|million|(?<![\d,.])'?000'?s\b|[x×*] ?1,?000", re.IGNORECASE)
-_DISOWNED = re.compile(
+_INCOMPLETE = re.compile(
     r"\b(incomplete|partial|no (survey|count|data)|not (surveyed|counted|done)|abandoned|cancel"
     r"|under-?(estimate|count)|minimum (only|count)|unreliable|poor (visib|cover|weather|cond))",
     re.IGNORECASE,
 )
 _ALLOWS_FOR_EFFORT = _headings.word_set("per cpue density index mean rate")
 _EFFORT_CHANGE = 1.5  # between the first and the last third of the record
-_WAYS_TO_COUNT = _headings.THINGS_COUNTED | _headings.word_set(
+_METHOD_WORDS = _headings.THINGS_COUNTED | _headings.word_set(
     "aerial ground boat drone photo visual acoustic sonar weir census index"
 )
 
 
 def unlogged(table: Table, layout: Layout, values: Floats, options: Options) -> Floats:
-    """The counts, with logarithms undone. A heading that speaks of them needs an answer."""
+    """The counts, with logarithms undone. A heading such as "log" needs ``undo_log``."""
     known = values[np.isfinite(values)]
     if options.undo_log in _BASES:
         if known.max(initial=0) * math.log(_BASES[options.undo_log]) > 2 * _LARGEST_LOG:
@@ -63,7 +63,7 @@ def _is_another_block(table: Table, column: int, time: int | None) -> bool:
     )
 
 
-def of_the_table(table: Table, layout: Layout) -> Iterator[str]:
+def table_cautions(table: Table, layout: Layout) -> Iterator[str]:
     for column in layout.counts:
         if _SCALED.search(table.title(column)):
             yield (
@@ -91,14 +91,14 @@ def of_the_table(table: Table, layout: Layout) -> Iterator[str]:
 def method_columns(table: Table, layout: Layout) -> list[int]:
     """The columns that say how, or what, was counted."""
 
-    def is_a_way(cell: str | float) -> bool:
-        return bool(_WAYS_TO_COUNT.intersection(_headings.words(cell)[:2]))
+    def names_a_method(cell: str | float) -> bool:
+        return bool(_METHOD_WORDS.intersection(_headings.words(cell)[:2]))
 
     found = []
     for column in layout.unused:
         title = set(_headings.words(table.title(column)))
         is_note = bool(title & _headings.COVARIATES)
-        if title & _headings.METHODS or (not is_note and table.mostly(column, is_a_way)):
+        if title & _headings.METHODS or (not is_note and table.mostly(column, names_a_method)):
             found.append(column)
     return found
 
@@ -130,8 +130,7 @@ def efforts(table: Table, layout: Layout, decimal: str) -> dict[int, Floats]:
     for column in layout.unused:
         title = _headings.words(table.title(column))
         if _headings.EFFORT.intersection(title) and table.mostly(column, is_number):
-            distinct, codes = table.column(column)
-            found[column] = np.array([number_in(c, decimal) for c in distinct], dtype=float)[codes]
+            found[column] = table.column(column).map(lambda cell: number_in(cell, decimal), float)
     return found
 
 
@@ -149,19 +148,18 @@ def change_of_effort(label: str, efforts: Floats, times: Floats) -> Iterator[str
         )
 
 
-def disowning_remarks(table: Table, layout: Layout) -> dict[int, np.ndarray]:
-    """For each column of remarks with any such, the rows that it says were not fully counted."""
+def incomplete_rows(table: Table, layout: Layout) -> dict[int, np.ndarray]:
+    """By column of remarks, a mask of the rows whose remark says that the count is incomplete."""
     found = {}
     for column in layout.unused:
         if not table.mostly(column, is_number):
-            distinct, codes = table.column(column)
-            disowns = np.array([isinstance(c, str) and bool(_DISOWNED.search(c)) for c in distinct])
-            if disowns.any() and not disowns.all():
-                found[column] = disowns[codes]
+            flagged = table.column(column).map(lambda cell: bool(_INCOMPLETE.search(text_of(cell))))
+            if flagged.any() and not flagged.all():
+                found[column] = flagged
     return found
 
 
-def disowned(table: Table, column: int, rows: np.ndarray) -> Iterator[str]:
+def incomplete_count(table: Table, column: int, rows: np.ndarray) -> Iterator[str]:
     """``rows`` are places in the table's body."""
     if len(rows):
         first = table.body[rows[0]]
@@ -185,7 +183,7 @@ def unlike_columns(table: Table, layout: Layout, counts: Floats, options: Option
             )
 
 
-def of_the_counts(
+def count_cautions(
     counts: Floats, unit: str, place: Callable[[int], str], options: Options
 ) -> Iterator[str]:
     """``place`` names the cell of a count."""

@@ -58,13 +58,11 @@ def standard_errors(
     titles = [table.title(column) for column in layout.errors]
     for title in titles:
         words = set(_headings.all_words(title))
-        is_limit = words & (_headings.LIMITS | _headings.BOUNDS) or re.fullmatch(
-            r"\W*q?[\d.]+ ?%", title
-        )
+        is_quantile = re.fullmatch(r"\W*q?[\d.]+ ?%", title)
+        is_limit = words & (_headings.LIMITS | _headings.BOUNDS) or is_quantile
         if is_limit and not words & (_headings.STANDARD_ERRORS | {"cv"}):
             raise InputError(f"The column {title!r} holds a limit, and not an error. {_USE_LIMITS}")
-    has_sign = [without_percent_sign(cell) != cell for cell in cells.distinct]
-    in_percent = np.array(has_sign)[cells.codes]
+    in_percent = cells.map(lambda cell: without_percent_sign(cell) != cell)
     in_percent |= np.repeat(list(map(_headings.is_in_percent, titles)), len(table.body))
     if in_percent.any():
         table.grid.notes.append(f"The errors in {labels} were read as percentages of the counts.")

@@ -1,7 +1,8 @@
-"""What the user has told the reader."""
+"""The reader's options and their checks."""
 
 import shlex
 from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 from .._core import _checks
@@ -15,13 +16,11 @@ PER_YEAR = {"years": 1, "quarters": 4, "months": 12, "weeks": 365.25 / 7, "days"
 
 
 def option(name: str, value: str = "") -> str:
-    """An option as both kinds of user would write it."""
+    """An option as a command-line flag and as a Python keyword, for a message."""
     flag = f"--{name.replace('_', '-')}"
-    return (
-        f"{flag} {shlex.quote(value)} ({name}={value!r} in Python)"
-        if value
-        else f"{flag} ({name}= in Python)"
-    )
+    if value:
+        return f"{flag} {shlex.quote(value)} ({name}={value!r} in Python)"
+    return f"{flag} ({name}= in Python)"
 
 
 def _as_given(name: str, value: Any) -> Any:
@@ -128,7 +127,7 @@ OPTIONS = (
 )
 
 
-class Options:
+class Options(SimpleNamespace):
     """An attribute for each of ``OPTIONS``, checked."""
 
     def __init__(self, **given: Any) -> None:
@@ -136,9 +135,5 @@ class Options:
             _checks.choice("An option", name, [item.name for item in OPTIONS])
         for item in OPTIONS:
             value = given.get(item.name)
-            setattr(
-                self, item.name, item.default if value is None else item.check(item.name, value)
-            )
-
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(name)
+            value = item.default if value is None else item.check(item.name, value)
+            setattr(self, item.name, value)

@@ -16,10 +16,10 @@ from ..series import CountSeries
 from . import _cautions
 from ._cells._grid import Cell, Grid, text_of, visible
 from ._cells._headings import INDICES, SEASONS, THINGS_COUNTED, all_words
-from ._cells._numbers import Counts, decimal_mark, is_number, number_in
+from ._cells._numbers import CountParser, decimal_mark, is_number, number_in
 from ._cells._times import read_times, share_of_year
 from ._errors import standard_errors, without_percent_sign
-from ._layout._columns import numbers_rows
+from ._layout._columns import is_row_number
 from ._layout._remarks import skip_as_asked
 from ._layout._roles import entries, find_layout
 from ._layout._table import Cells, Table, find_table
@@ -50,13 +50,10 @@ class _Reader:
         self.layout = layout = find_layout(table, options)
         self.entries = found = entries(table, layout)
         grid = table.grid
-        numbers = Counts(options)
-        errors = found.errors._replace(
-            distinct=list(map(without_percent_sign, found.errors.distinct))
-        )
+        numbers = CountParser(options)
+        errors = Cells(list(map(without_percent_sign, found.errors.distinct)), found.errors.codes)
         cells = dict.fromkeys(found.counts.distinct + errors.distinct)
-        unsettled = numbers.unsettled(cells)
-        numbers.decimal = decimal_mark(grid, table.body, unsettled, options)
+        numbers.decimal = decimal_mark(grid, table.body, numbers.without_overrides(cells), options)
         values = {cell: numbers.read(cell) for cell in cells}
         self.counts = _cautions.unlogged(table, layout, _look_up(found.counts, values), options)
         self.errors = np.full(len(self.counts), np.nan)
@@ -78,12 +75,12 @@ class _Reader:
         self.notes = (*grid.notes, *times.notes, *numbers.notes())
         self.cautions = (
             *grid.cautions,
-            *_cautions.of_the_table(table, layout),
+            *_cautions.table_cautions(table, layout),
             *_cautions.unlike_columns(table, layout, self.counts, options),
         )
         self.method_columns = _cautions.method_columns(table, layout)
         self.efforts = _cautions.efforts(table, layout, numbers.decimal)
-        self.disowned = _cautions.disowning_remarks(table, layout)
+        self.incomplete = _cautions.incomplete_rows(table, layout)
 
     def _place(self, entry: int, columns: list[int]) -> str:
         row = self.table.body[self.entries.rows[entry]]
@@ -109,7 +106,7 @@ class _Reader:
         return np.array(shares, dtype=float)[groups]
 
     def _dated(self, own: np.ndarray) -> Floats:
-        """A year that was counted once needs no month."""
+        """Times from the columns of year, month and day. A year's only count needs no month."""
         table = self.table
         years = self.times[own]
         shares = self._shares_of_year[self.entries.rows[own]]
@@ -188,10 +185,10 @@ class _Reader:
 
     @cached_property
     def _could_separate(self) -> list[int]:
-        return [c for c in self.layout.unused if not numbers_rows(self.table, c)]
+        return [c for c in self.layout.unused if not is_row_number(self.table, c)]
 
     def _unit(self, own: np.ndarray) -> str:
-        """What was counted, if a side column or the counts' heading says so."""
+        """What was counted, if a metadata column or the counts' heading says so."""
         texts = [self.table.title(self.layout.counts[self.entries.columns[own[0]]])]
         row = self.table.body[self.entries.rows[own[-1]]]
         for column in self.method_columns:
@@ -203,30 +200,28 @@ class _Reader:
         things = {word for text in texts for word in all_words(text) if word in THINGS_COUNTED}
         return things.pop() if len(things) == 1 else ""
 
-    def _side_doubts(self, seen: np.ndarray) -> Iterator[str]:
-        """What the other columns say against the entries ``seen``."""
+    def _metadata_cautions(self, seen: np.ndarray) -> Iterator[str]:
+        """Cautions about the entries ``seen``, from the columns of method, effort and remarks."""
         table = self.table
         rows = self.entries.rows[seen]
+        times = self.times[seen]
         for column in self.method_columns:
-            yield from _cautions.change_of_method(table, column, rows, self.times[seen])
+            yield from _cautions.change_of_method(table, column, rows, times)
         for column, effort in self.efforts.items():
-            yield from _cautions.change_of_effort(
-                table.label(column), effort[rows], self.times[seen]
-            )
-        for column, is_disowned in self.disowned.items():
-            yield from _cautions.disowned(table, column, rows[is_disowned[rows]])
+            yield from _cautions.change_of_effort(table.label(column), effort[rows], times)
+        for column, is_incomplete in self.incomplete.items():
+            yield from _cautions.incomplete_count(table, column, rows[is_incomplete[rows]])
 
     def series(self, name: str, own: np.ndarray, source: dict[str, str]) -> CountSeries:
-        """From the entries ``own``. Raises an error that names the cell if they make none."""
+        """The series made of the entries ``own``. Any error names the cell at fault."""
         self._check_cells(own)
         notes = list(self.notes)
         unit = self._unit(own)
         if _has_repeats(self.times[own]) and np.isnan(self.counts[own]).any():
             seen = ~np.isnan(self.counts[own])
-            is_first = np.isin(
-                np.arange(len(own)), np.unique(self.times[own], return_index=True)[1]
-            )
-            kept = seen | (is_first & ~np.isin(self.times[own], self.times[own[seen]]))
+            kept = seen.copy()
+            firsts = np.unique(self.times[own], return_index=True)[1]
+            kept[firsts] |= ~np.isin(self.times[own[firsts]], self.times[own[seen]])
             if not kept.all():
                 when = _wording.listing(np.unique(self.times[own[~kept]]))
                 notes.append(f"Rows with no count were passed over where they repeat {when}.")
@@ -235,10 +230,10 @@ class _Reader:
         counts = self.counts[own]
         errors = self.errors[own]
         cautions = list(self.cautions)
-        cautions += _cautions.of_the_counts(
+        cautions += _cautions.count_cautions(
             counts, unit, lambda index: self._place(own[index], self.layout.counts), self.options
         )
-        cautions += self._side_doubts(own[~np.isnan(counts)])
+        cautions += self._metadata_cautions(own[~np.isnan(counts)])
         if self.options.per_year:
             times, counts, errors, more = one_a_year(times, counts, errors, self.options.per_year)
             notes.append(
@@ -263,7 +258,7 @@ class _Reader:
         )
 
 
-def _namesakes(names: list[Cell], owners: np.ndarray, times: Floats) -> dict[Cell, str]:
+def _similar_names(names: list[Cell], owners: np.ndarray, times: Floats) -> dict[Cell, str]:
     """A caution for each name that is spelled much like another, and shares no time with it."""
     spellings = defaultdict(list)
     for code, name in enumerate(names):
@@ -301,30 +296,30 @@ def populations_in(grid: Grid, options: Options) -> dict[str, CountSeries | Inpu
     skip_as_asked(grid, options)
     reader = _Reader(find_table(grid, options), options)
     names, owners = reader.entries.names
-    only = None if options.only is None else _picked(options.only, list(map(str, names)))
-    excluded = [_picked(name, list(map(str, names))) for name in options.exclude]
+    labels = list(map(str, names))
+    only = None if options.only is None else _picked(options.only, labels)
+    excluded = [_picked(name, labels) for name in options.exclude]
     if excluded:
         reader.notes += (f"Left out as requested: {_wording.listing(map(repr, excluded))}.",)
     if len({str(name).casefold() for name in names}) < len(names):
         reader.notes += (
             "Some names differ only in letter case, and were kept as separate populations.",
         )
-    namesakes = _namesakes(names, owners, reader.times)
+    similar = _similar_names(names, owners, reader.times)
     groups = np.split(np.argsort(owners, kind="stable"), np.cumsum(np.bincount(owners))[:-1])
     found: dict[str, CountSeries | InputError] = {}
     flags = as_flags(vars(options) | {"only": None})
-    for name, own in zip(map(str, names), groups, strict=True):
+    for name, own in zip(labels, groups, strict=True):
         if only in (None, name) and name not in excluded:
             picked = as_flags({"only": name}) if len(names) > 1 else ""
+            source = grid.source | {"options": f"{flags} {picked}".strip()}
             try:
-                series = reader.series(
-                    name, own, grid.source | {"options": f"{flags} {picked}".strip()}
-                )
+                series = reader.series(name, own, source)
             except InputError as error:
                 found[name] = InputError(str(error))  # without the traceback, which holds the table
                 continue
-            if name in namesakes:
-                series = replace(series, cautions=(*series.cautions, namesakes[name]))
+            if name in similar:
+                series = replace(series, cautions=(*series.cautions, similar[name]))
             found[name] = series
     if not found:
         raise InputError(f"No population is left. Check {option('exclude')}.")

@@ -1,22 +1,18 @@
 """Several counts in one year, made into one."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from .._core._checks import Floats
 from .._display import _wording
 
 
-class Yearly(NamedTuple):
-    times: Floats
-    counts: Floats
-    errors: Floats
-    cautions: list[str]
+def one_a_year(
+    times: Floats, counts: Floats, errors: Floats, how: str
+) -> tuple[Floats, Floats, Floats, list[str]]:
+    """The years, with their counts, their standard errors and any cautions.
 
-
-def one_a_year(times: Floats, counts: Floats, errors: Floats, how: str) -> Yearly:
-    """``how`` is max, mean or sum. Errors are taken as independent, and are NaN if unknown."""
+    ``how`` is max, mean or sum. Errors are taken as independent, and are NaN if unknown.
+    """
     years, year_of = np.unique(np.floor(times + 1e-9), return_inverse=True)
     seen = ~np.isnan(counts)
     visits = np.bincount(year_of[seen], minlength=len(years))
@@ -46,4 +42,4 @@ def one_a_year(times: Floats, counts: Floats, errors: Floats, how: str) -> Yearl
             f"{_wording.listing(partial)}. If counts swing with the seasons, such a mean misleads: "
             "use --start or --end to keep whole years."
         )
-    return Yearly(years, values, spreads, cautions)
+    return years, values, spreads, cautions

@@ -1,4 +1,4 @@
-"""A table's cells before anything is made of them, and the limits on its size."""
+"""A table's raw cells, and the limits on its size."""
 
 import datetime
 import math

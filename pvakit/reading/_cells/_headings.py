@@ -22,8 +22,8 @@ COUNTS = word_set(
     "anzahl 個体数"
 )
 WEAK_COUNTS = word_set("n number numbers size index")  # as often a sample's size, or a plot's
-WHOLES = word_set("population pop colony herd flock")  # whose size is a count
-RIVALS = word_set("total observed estimated adjusted corrected raw")
+GROUPS = word_set("population pop colony herd flock")  # whose size is a count
+COUNT_QUALIFIERS = word_set("total observed estimated adjusted corrected raw")
 THINGS_COUNTED = word_set(
     "nests pairs adults individuals birds chicks pups females males redds territories burrows"
 )
@@ -47,9 +47,8 @@ COVARIATES = word_set(
     "snowfall ndvi humidity sst nao enso pdo celsius fahrenheit mortality survival "
     "lambda rate ratio percent note notes comment comments remarks"
 )
-COVARIATES_ALONE = word_set(
-    "lat lon long rain snow wind area weight flow"
-)  # but Long Island is a place
+# Covariates only as a whole heading, since Long Island is a place.
+COVARIATES_ALONE = word_set("lat lon long rain snow wind area weight flow")
 # Words that turn a name or a number into something about the survey.
 ABOUT_THE_SURVEY = word_set(
     "observer counter recorder surveyor author visit replicate rep round sample survey record "
@@ -71,7 +70,7 @@ def all_words(title: Cell) -> list[str]:
 
 
 def words(title: Cell) -> list[str]:
-    """The same, without any unit in brackets."""
+    """A heading as lower-case words, without any unit in brackets."""
     return all_words(re.sub(r"[(\[].*", "", text_of(title)))
 
 

@@ -4,7 +4,6 @@ import math
 import re
 import statistics
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..._display import _wording
@@ -98,13 +97,8 @@ def decimal_mark(grid: Grid, body: Sequence[int], cells: Collection[Cell], optio
         return options.decimal
 
     def place(text: Cell) -> str:
-        matches = (
-            (r, c)
-            for r in body
-            for c, cell in enumerate(grid.rows[r])
-            if tidy(text_of(cell)) == text
-        )
-        return grid.place(*next(matches))
+        places = ((row, column) for row in body for column in range(len(grid.rows[row])))
+        return next(grid.place(*at) for at in places if tidy(text_of(grid.cell(*at))) == text)
 
     counts = _evidence(cells)
     if len(counts.only) == 2:
@@ -135,21 +129,19 @@ def decimal_mark(grid: Grid, body: Sequence[int], cells: Collection[Cell], optio
     return marks.pop() if marks else "."
 
 
-@dataclass
-class Counts:
+class CountParser:
     """Reads count cells, and remembers which needed interpreting."""
 
-    options: Options
-    decimal: str = "."
-    _missing: set[str] = field(default_factory=set)
-    _replaced: set[str] = field(default_factory=set)
-    _marked: set[str] = field(default_factory=set)
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.decimal = "."
+        self._named_missing = {str(text).casefold() for text in options.missing}
+        self._missing: set[str] = set()
+        self._replaced: set[str] = set()
+        self._marked: set[str] = set()
 
-    def __post_init__(self) -> None:
-        self._named_missing = {str(text).casefold() for text in self.options.missing}
-
-    def unsettled(self, cells: Collection[Cell]) -> Collection[Cell]:
-        """The cells that the user has given no meaning."""
+    def without_overrides(self, cells: Collection[Cell]) -> Collection[Cell]:
+        """The cells that neither ``missing`` nor ``replace`` names."""
         named = self._named_missing | {text.casefold() for text in self.options.replace}
         return [cell for cell in cells if text_of(cell).casefold() not in named] if named else cells
 

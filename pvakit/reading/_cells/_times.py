@@ -35,17 +35,10 @@ _MONTH_NAMED = re.compile(
 )
 
 
-class _Date(NamedTuple):
-    year: int
-    month: int
-    day: int
-
-    def in_years(self) -> float:
-        """The same day of the year always gives the same fraction, leap year or not."""
-        return (
-            self.year
-            + (self.month - 1 + (self.day - 1) / calendar.monthrange(2000, self.month)[1]) / 12
-        )
+def _decimal_year(date: datetime.date) -> float:
+    """The same day of the year always gives the same fraction, leap year or not."""
+    days_in_month = calendar.monthrange(2000, date.month)[1]
+    return date.year + (date.month - 1 + (date.day - 1) / days_in_month) / 12
 
 
 def month_of(cell: Cell) -> int | None:
@@ -61,10 +54,10 @@ def share_of_year(month: Cell, day: Cell) -> float | None:
     """From cells in columns of their own. With no day, the month's first is taken."""
     number = month_of(month)
     date = _date(f"2000-{number}-{text_of(day) or 1}", "dmy") if number else None
-    return date.in_years() - 2000 if date else None
+    return _decimal_year(date) - 2000 if date else None
 
 
-def _date(cell: Cell, order: str) -> _Date | None:
+def _date(cell: Cell, order: str) -> datetime.date | None:
     text = _CLOCK.sub("", tidy(text_of(cell))).lower()
     if found := _YEAR_FIRST.fullmatch(text):
         year, month, day = found.groups()[:3] if found[1] else found.groups()[3:]
@@ -83,7 +76,7 @@ def _date(cell: Cell, order: str) -> _Date | None:
     # 1990.5 is a number, and a bare run of eight digits is a date only if its year is likely.
     if is_number(cell) and not (text.isdigit() and _YEARS[0] <= date.year <= _YEARS[1]):
         return None
-    return _Date(date.year, date.month, date.day)
+    return date
 
 
 def _season(cell: Cell, pattern: re.Pattern[str] = _SEASON) -> float | None:
@@ -103,16 +96,18 @@ def calendar_time(cell: Cell) -> float | None:
     """The time of a cell that looks like a year, a season or a date, and otherwise None."""
     date = _date(cell, "dmy") or _date(cell, "mdy")
     season = _season(cell) or _season(cell, _JOINED_SEASON)
-    return _year(cell) or season or (date.in_years() if date else None)
+    return _year(cell) or season or (_decimal_year(date) if date else None)
 
 
 def is_value(cell: Cell) -> bool:
     return is_number(cell) or calendar_time(cell) is not None
 
 
-def _in_years(dates: dict[Cell, _Date]) -> dict[Cell, float]:
-    yearly = len({date[1:] for date in dates.values()}) == 1
-    return {cell: float(date.year) if yearly else date.in_years() for cell, date in dates.items()}
+def _in_years(dates: dict[Cell, datetime.date]) -> dict[Cell, float]:
+    yearly = len({(date.month, date.day) for date in dates.values()}) == 1
+    return {
+        cell: float(date.year) if yearly else _decimal_year(date) for cell, date in dates.items()
+    }
 
 
 def _dates(
@@ -120,41 +115,33 @@ def _dates(
 ) -> dict[Cell, float]:
     orders = [order] if order else ["dmy", "mdy"]
     readings = [{cell: date for cell in cells if (date := _date(cell, way))} for way in orders]
-    if len(readings) == 2 and not (
-        readings[0].keys() > readings[1].keys() or readings[0].keys() < readings[1].keys()
-    ):
-        first, second = map(_in_years, readings)
-        if first != second:
-            doubtful = next(
-                cell for cell in cells if readings[0].get(cell) != readings[1].get(cell)
-            )
-            raise InputError(
-                f"It is not clear whether the day or the month comes first in {place(doubtful)}. "
-                f"Say which with {option('date_order', 'dmy')} or {option('date_order', 'mdy')}."
-            )
+    first, last = readings[0], readings[-1]
+    one_reads_more = first.keys() > last.keys() or first.keys() < last.keys()
+    if not order and not one_reads_more and _in_years(first) != _in_years(last):
+        doubtful = next(cell for cell in cells if first.get(cell) != last.get(cell))
+        raise InputError(
+            f"It is not clear whether the day or the month comes first in {place(doubtful)}. "
+            f"Say which with {option('date_order', 'dmy')} or {option('date_order', 'mdy')}."
+        )
     return _in_years(max(readings, key=len))
+
+
+def _calendar_years(numbers: dict[Cell, float]) -> dict[Cell, float]:
+    return {cell: value for cell, value in numbers.items() if _YEARS[0] <= value <= _YEARS[1]}
 
 
 def _numbers(cells: list[Cell], decimal: str) -> dict[Cell, float]:
     """Plain times. The other decimal mark is used if it alone makes years of them, as in 1,959."""
     if all(isinstance(cell, float) or (cell.isascii() and cell.isdigit()) for cell in cells):
         return dict(zip(cells, map(float, cells), strict=True))
-    usual, other = (
-        {
-            cell: value
-            for cell in cells
-            if (value := _year(cell) or number_in(cell, mark)) is not None
-        }
-        for mark in (decimal, "," if decimal == "." else ".")
-    )
-    years = [
-        sum(_YEARS[0] <= value <= _YEARS[1] for value in found.values()) for found in (usual, other)
-    ]
-    return (
-        other
-        if years[1] > max(years[0], 0.75 * len(cells)) or other.keys() > usual.keys()
-        else usual
-    )
+
+    def read(mark: str) -> dict[Cell, float]:
+        values = {cell: _year(cell) or number_in(cell, mark) for cell in cells}
+        return {cell: value for cell, value in values.items() if value is not None}
+
+    usual, other = read(decimal), read("," if decimal == "." else ".")
+    gives_years = len(_calendar_years(other)) > max(len(_calendar_years(usual)), 0.75 * len(cells))
+    return other if gives_years or other.keys() > usual.keys() else usual
 
 
 class Times(NamedTuple):
@@ -163,14 +150,14 @@ class Times(NamedTuple):
     notes: list[str]
 
 
-def _joined(cells: Collection[Cell]) -> tuple[dict[Cell, float], dict[Cell, float]]:
+def _six_digit_times(cells: Collection[Cell]) -> tuple[dict[Cell, float], dict[Cell, float]]:
     """Seasons such as 201314, or else months such as 201306, if most cells are of that form."""
     likely = [cell for cell in cells if not _NO_CENTURY.match(text_of(cell))]
     if 2 * len(likely) <= len(cells):
         return {}, {}
     seasons = {cell: year for cell in likely if (year := _season(cell, _JOINED_SEASON))}
     months = {
-        cell: _Date(int(found[1]), int(found[2]), 1)
+        cell: datetime.date(int(found[1]), int(found[2]), 1)
         for cell in likely
         if (found := _YEAR_AND_MONTH.fullmatch(tidy(text_of(cell))))
     }
@@ -213,24 +200,22 @@ def read_times(
     else:
         seasons = {cell: year for cell, year in seasons.items() if cell not in dates}
     if not dates and not seasons:
-        seasons, dates = _joined(cells)
+        seasons, dates = _six_digit_times(cells)
     notes = []
     if seasons:
         notes.append("Each season was given the year in which it starts.")
     if dates:
         notes.append("Dates were converted to years.")
     numbers = _numbers([cell for cell in cells if cell not in dates], decimal)
-    years = {cell: value for cell, value in numbers.items() if _YEARS[0] <= value <= _YEARS[1]}
+    years = _calendar_years(numbers)
     if dates or seasons:
         return Times(years | seasons | dates, True, notes)
     if "date" in title.casefold() and numbers and all(2200 < n < 1e5 for n in numbers.values()):
-        days = {
-            cell: datetime.date(1899, 12, 30) + datetime.timedelta(n) for cell, n in numbers.items()
-        }
-        times = _in_years({cell: _Date(day.year, day.month, day.day) for cell, day in days.items()})
+        epoch = datetime.date(1899, 12, 30)
+        times = _in_years({cell: epoch + datetime.timedelta(n) for cell, n in numbers.items()})
         note = "The dates are numbers, and were read as Excel's count of days from 1900."
         return Times(times, True, [note])
     _check_centuries(numbers, title, place)
     if len(years) > 0.75 * len(numbers) and not names_other_unit(title):
-        return Times(years, True, notes)  # the rest are slips, such as 19999 among years
+        return Times(years, True, notes)  # the rest are typing errors, such as 19999 among years
     return Times(numbers, names_years(title) and max(numbers.values(), default=0) < 3000, notes)

@@ -1,4 +1,4 @@
-"""A workbook made ready for openpyxl, which is slow on formatting and blind to what is hidden."""
+"""Preparing a workbook for openpyxl, which is slow on empty cells and misses hidden rows."""
 
 import io
 import re

@@ -67,11 +67,8 @@ def load(source: Any, options: Options) -> Grid:
             "This file is compressed, as R's data files are. Unpack it or, in R, save the table "
             "with write.csv."
         )
-    grid = (
-        read_workbook(raw, options)
-        if raw.startswith(b"PK\x03\x04")
-        else read_text(content, options)
-    )
+    is_workbook = raw.startswith(b"PK\x03\x04")
+    grid = read_workbook(raw, options) if is_workbook else read_text(content, options)
     if not grid.rows:
         raise InputError("The input is empty. It needs a column of times and a column of counts.")
     grid.name = Path(file).stem or grid.name

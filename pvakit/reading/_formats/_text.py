@@ -43,7 +43,7 @@ def _is_japanese(raw: bytes, encoding: str) -> bool:
 
 
 def _guess(raw: bytes) -> str:
-    """chardet's verdict on the cells that are not ASCII, which the numbers would drown."""
+    """chardet's verdict on the cells that are not ASCII, since the numbers would dilute them."""
     import chardet
 
     cells = re.findall(rb"(?<![^,;\t\r\n])[^,;\t\r\n\x80-\xff]*+[\x80-\xff][^,;\t\r\n]*", raw)
@@ -101,12 +101,9 @@ def _rows(text: str, delimiter: str, strict: bool) -> Iterator[list[Cell]]:
     line = 0
     try:
         for row in reader:
-            # A quotation mark left open would swallow the rows after it without a word.
-            if (
-                strict
-                and reader.line_num > line + 1
-                and any(_holds_a_row(c, delimiter) for c in row)
-            ):
+            # An unclosed quotation mark would silently swallow the rows after it.
+            spans_lines = reader.line_num > line + 1
+            if strict and spans_lines and any(_holds_a_row(cell, delimiter) for cell in row):
                 raise csv.Error("a quotation mark is not closed")
             line = reader.line_num
             yield list(map(str.strip, row))

@@ -1,4 +1,4 @@
-"""Deciding which columns hold the times and the counts. A weak clue never settles it."""
+"""Deciding which columns hold the times and the counts. If in doubt, the user is asked."""
 
 import numpy as np
 
@@ -22,8 +22,8 @@ def numbers_in(table: Table, column: int) -> np.ndarray:
     return np.where(np.isnan(points), commas, points)
 
 
-def numbers_rows(table: Table, column: int) -> bool:
-    """Whether the column only counts off the rows, to judge by the first of them."""
+def is_row_number(table: Table, column: int) -> bool:
+    """Whether the column only holds row numbers, judging by its first rows."""
     cells = table.first_cells(column)
     rows = len(cells)
     title = table.title(column).casefold()
@@ -57,7 +57,7 @@ def _brackets_another(table: Table, column: int) -> bool:
     return False
 
 
-def is_side_column(table: Table, column: int) -> bool:
+def is_metadata(table: Table, column: int) -> bool:
     """Whether the column says something about the counts, such as their error or their effort."""
     title = table.title(column)
     own = words(title)
@@ -117,10 +117,10 @@ def time_column(table: Table, options: Options) -> int:
         # In 1 1 198, the first column may be the site and the second the time.
         is_plain = len(even) == 1 or table.width == 2
         if even[:1] != free[:1] or not is_plain:
-            raise table.undecided(even, "time")
+            raise table.ambiguity_error(even, "time")
         found = even[:1]
     if len(found) != 1:
-        raise table.undecided(found, "time")
+        raise table.ambiguity_error(found, "time")
     return found[0]
 
 
@@ -160,7 +160,7 @@ def _could_be_counts(table: Table, column: int) -> bool:
 
 def _names_counts(title: str) -> bool:
     own = set(words(title))
-    return bool(own & _headings.COUNTS or ("size" in own and own & _headings.WHOLES))
+    return bool(own & _headings.COUNTS or ("size" in own and own & _headings.GROUPS))
 
 
 def count_columns(
@@ -173,9 +173,9 @@ def count_columns(
     dates = date_columns(table, time)
     taken = {time, *dates, *naming, *error_columns(table, options)}
     free = [c for c in range(table.width) if c not in taken and not names_time(table.title(c))]
-    free = [c for c in free if not numbers_rows(table, c)]
+    free = [c for c in free if not is_row_number(table, c)]
     free = [c for c in free if c not in table.grid.hidden_columns] or free
-    main = [c for c in free if not is_side_column(table, c)]
+    main = [c for c in free if not is_metadata(table, c)]
     unlogged = [c for c in main if not _is_log_of_another(table, c, main)]
     numeric = [c for c in unlogged if _could_be_counts(table, c)]
     numeric = [c for c in numeric if not _headings.is_in_percent(table.title(c))] or numeric
@@ -187,25 +187,25 @@ def count_columns(
     # A column named like a count is a candidate even if it holds text, which is then reported.
     strong = [c for c in unlogged if c not in empty and _names_counts(table.title(c))]
     weak = titled(_headings.WEAK_COUNTS)
-    rivals = titled(_headings.RIVALS)
+    qualified = titled(_headings.COUNT_QUALIFIERS)
     repeats = table.groups(time, *dates).max() + 1 < 0.75 * len(table.body)
     is_long = options.layout == "long" or naming or repeats
-    is_named = strong or weak or rivals == numeric
+    is_named = strong or weak or qualified == numeric
     if options.layout == "wide" or not (is_long or is_named or len(numeric) < 2):
         return sorted(numeric + empty), True
     if is_long:
-        identifying = titled(_headings.NAMES - _headings.WHOLES | _headings.LABELS)
+        identifying = titled(_headings.NAMES - _headings.GROUPS | _headings.LABELS)
         numeric = [c for c in numeric if c not in identifying or c in weak] or numeric
-    plainly = any(set(words(table.title(c))) <= _ANY_COUNT | _headings.WHOLES for c in strong)
+    plainly = any(set(words(table.title(c))) <= _ANY_COUNT | _headings.GROUPS for c in strong)
     if plainly or (strong and is_long):
-        found = sorted({*strong, *weak, *rivals})
+        found = sorted({*strong, *weak, *qualified})
     else:
         found = sorted({*strong, *numeric}) or free
     if len(found) != 1:
         wide = "" if is_long else f", or make each a population with {option('layout', 'wide')}"
-        raise table.undecided(found, "count", wide)
+        raise table.ambiguity_error(found, "count", wide)
     if found[0] not in main:  # the only column left looks like an error, or an effort
-        raise table.undecided(found, "count", ", if it really holds the counts")
+        raise table.ambiguity_error(found, "count", ", if it really holds the counts")
     return found, False
 
 

@@ -1,6 +1,7 @@
-"""Deciding which columns name the populations. A side column never splits one."""
+"""Deciding which columns name the populations. A column of metadata never splits one."""
 
 import difflib
+from functools import reduce
 from itertools import combinations
 
 import numpy as np
@@ -13,8 +14,8 @@ from .._cells._headings import words
 from .._cells._numbers import is_number
 from .._cells._times import calendar_time
 from .._options import Options, option
-from ._columns import is_side_column, numbers_rows
-from ._table import Cells, Table, coded, joined
+from ._columns import is_metadata, is_row_number
+from ._table import Cells, Table, factorise, pair_codes
 
 _AS_ONE = f", or make the table one population with {option('population', 'none')}"
 _MOST_COMPARED = 50  # names
@@ -32,23 +33,20 @@ def named_by_user(table: Table, options: Options) -> list[int] | None:
 def _names_in(table: Table, column: int) -> Cells:
     """The column's cells as names. Two that look the same are the same."""
     distinct, codes = table.column(column)
-    names = coded([visible(text_of(cell)) for cell in distinct])
-    return Cells(names.distinct, names.codes[codes])
+    return factorise([visible(text_of(cell)) for cell in distinct]).take(codes)
 
 
 def _groups(table: Table, columns: list[int], times: np.ndarray | None = None) -> int:
     """How many different names these columns make; with ``times``, names and times together."""
-    found = np.zeros(len(table.body), dtype=np.int64) if times is None else times
-    for column in columns:
-        found = joined(found, _names_in(table, column).codes)
-    return int(found.max()) + 1
+    start = np.zeros(len(table.body), dtype=np.int64) if times is None else times
+    return int(reduce(pair_codes, (_names_in(table, c).codes for c in columns), start).max()) + 1
 
 
 def _is_about_survey(table: Table, column: int) -> bool:
     own = words(table.title(column))
     if own in (["unit"], ["survey"]):  # a management unit, or one of several indices
         return False
-    return bool(_headings.ABOUT_THE_SURVEY.intersection(own)) or is_side_column(table, column)
+    return bool(_headings.ABOUT_THE_SURVEY.intersection(own)) or is_metadata(table, column)
 
 
 def _could_name(table: Table, column: int) -> bool:
@@ -87,7 +85,7 @@ def _follow_one_another(table: Table, column: int, time: int) -> bool:
     return bool(changes < len(names.distinct))
 
 
-def _for_rows(table: Table, free: list[int], named: list[int]) -> list[int]:
+def _row_labels(table: Table, free: list[int], named: list[int]) -> list[int]:
     """With a row for each population, any column that tells the rows apart will do."""
     texts = [c for c in free if not table.mostly(c, is_number)]
     rows = len(table.body)
@@ -95,7 +93,7 @@ def _for_rows(table: Table, free: list[int], named: list[int]) -> list[int]:
     return [c for c in unique if "" not in table.column(c).distinct][:1] or named or texts[:1]
 
 
-def _unnamed(
+def _infer_from_repeats(
     table: Table, candidates: list[int], time: int, times: np.ndarray, options: Options
 ) -> list[int]:
     """Names from a column whose heading gives no clue, where the repeated times call for one."""
@@ -104,28 +102,27 @@ def _unnamed(
         texts = [c for c in candidates if not table.mostly(c, is_number)]
         if not texts:
             return []
-        # A few repeats are a slip, unless a column of text in a few long runs explains them all.
+        # A few repeats are a mistake, unless a column of text in a few long runs explains them all.
         if times.max() + 1 < rows:
             found = [c for c in texts if _groups(table, [c], times) == rows]
             if found := [c for c in found if np.bincount(_names_in(table, c).codes).min() > 2]:
-                raise table.undecided(found, "population", _AS_ONE)
+                raise table.ambiguity_error(found, "population", _AS_ONE)
         # Places visited on different days repeat no date, but they do repeat years.
         years = {int(calendar_time(cell) or 0) for cell in table.column(time).distinct}
         found = [c for c in texts if 1 < _groups(table, [c]) <= rows / 3]
         if found and 1 < len(years) < 0.75 * times.max():
-            raise table.undecided(found, "population", _AS_ONE)
+            raise table.ambiguity_error(found, "population", _AS_ONE)
         return []
     varied = [c for c in candidates if 1 < _groups(table, [c]) < rows]
     fitting = [c for c in varied if _groups(table, [c], times) == rows] or varied
-    fitting = [c for c in fitting if not table.mostly(c, is_number)] or [
-        c for c in fitting if _groups(table, [c]) <= rows / 2
-    ]
+    texts = [c for c in fitting if not table.mostly(c, is_number)]
+    fitting = texts or [c for c in fitting if _groups(table, [c]) <= rows / 2]
     if not fitting:
         return []
     agree = _groups(table, fitting) == min(_groups(table, [c]) for c in fitting)
     may_be_visits = options.per_year and _groups(table, fitting, times) == rows
     if not agree or may_be_visits or _groups(table, fitting, times) == times.max() + 1:
-        raise table.undecided(fitting, "population", _AS_ONE)
+        raise table.ambiguity_error(fitting, "population", _AS_ONE)
     return fitting[:1]
 
 
@@ -135,12 +132,12 @@ def name_columns(
     """The columns that name the populations. With none, there is one population."""
     rows = len(table.body)
     free = [c for c in range(table.width) if c != time and c not in dates + used]
-    free = [c for c in free if table.column(c).distinct != [""] and not numbers_rows(table, c)]
+    free = [c for c in free if table.column(c).distinct != [""] and not is_row_number(table, c)]
     free = [c for c in free if not _is_about_survey(table, c)]
     vocabulary = _headings.NAMES | _headings.LABELS - {"code", "no"}
     named = [c for c in free if vocabulary.intersection(words(table.title(c)))]
     if time is None:
-        return _for_rows(table, free, named)
+        return _row_labels(table, free, named)
 
     times = table.groups(time, *dates)
     named = [c for c in named if _could_name(table, c) or _are_codes(table, c, times)]
@@ -155,18 +152,17 @@ def name_columns(
         needed = _groups(table, varied, times) > _groups(table, others, times)
         if splits and not needed:  # no year is counted twice without it
             steady = [c for c in named if _groups(table, [c]) == 1]
-            renamed = _follow_one_another(table, column, time) and (
-                steady or _alike(_names_in(table, column).distinct)
-            )
+            is_sequence = _follow_one_another(table, column, time)
+            renamed = is_sequence and (steady or _alike(_names_in(table, column).distinct))
             if renamed or not _plainly_names(table.title(column)):
-                raise _unsure(table, column, others or steady[:1])
+                raise _rename_error(table, column, others or steady[:1])
     if varied:
         return varied
     candidates = [c for c in free if _could_name(table, c)]
-    return _unnamed(table, candidates, time, times, options) or named[:1]
+    return _infer_from_repeats(table, candidates, time, times, options) or named[:1]
 
 
-def _unsure(table: Table, column: int, others: list[int]) -> InputError:
+def _rename_error(table: Table, column: int, others: list[int]) -> InputError:
     together = table.flag("population", *others) or "--population none"
     return InputError(
         f"The column {table.label(column)} would split the counts into series that share no time, "
@@ -180,21 +176,14 @@ def names(table: Table, columns: list[int]) -> Cells:
     if not columns:
         return Cells([table.grid.name], np.zeros(len(table.body), dtype=np.int64))
     parts = [_names_in(table, column) for column in columns]
-    if any(
-        len(p.distinct) < len(table.column(c).distinct) for p, c in zip(parts, columns, strict=True)
-    ):
+    as_written = sum(len(table.column(column).distinct) for column in columns)
+    if sum(len(part.distinct) for part in parts) < as_written:
         table.grid.notes.append("Names that differ only in invisible characters were taken as one.")
-    groups = parts[0].codes
-    for part in parts[1:]:
-        groups = joined(groups, part.codes)
+    groups = reduce(pair_codes, [part.codes for part in parts])
     _, first_rows = np.unique(groups, return_index=True)
     in_order = np.sort(first_rows)
-    labels = coded(
-        [
-            " / ".join(filter(None, (str(p.distinct[p.codes[row]]) for p in parts)))
-            for row in in_order
-        ]
-    )
+    pieces = ([str(part.distinct[part.codes[row]]) for part in parts] for row in in_order)
+    labels = factorise([" / ".join(filter(None, own)) for own in pieces])
     codes = labels.codes[np.searchsorted(in_order, first_rows)][groups]
     if "" in labels.distinct:
         rows = [table.body[int(row)] for row in np.flatnonzero(codes == labels.distinct.index(""))]

@@ -95,8 +95,7 @@ def drop_remarks(table: Table, time: int | None, options: Options) -> None:
             elif row not in dropped:
                 break
     else:
-        cells = table.column(time)
-        has_time = np.array([is_value(cell) for cell in cells.distinct])[cells.codes[: last + 1]]
+        has_time = table.column(time).map(is_value)[: last + 1]
         for place in np.flatnonzero(~has_time)[::-1].tolist():
             if _is_remark(table, table.body[place], time, at_foot=place == last):
                 dropped.append(table.body[place])

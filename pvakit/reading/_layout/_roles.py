@@ -1,4 +1,4 @@
-"""The part that each column plays, and every count in the table beside its time and its name."""
+"""The role of each column, and the table in long form: every count with its time and name."""
 
 import re
 from typing import NamedTuple
@@ -15,13 +15,13 @@ from ._columns import (
     count_columns,
     date_columns,
     error_columns,
-    is_side_column,
-    numbers_rows,
+    is_metadata,
+    is_row_number,
     time_column,
 )
 from ._names import name_columns, named_by_user, names
 from ._remarks import drop_remarks
-from ._table import Cells, Table, coded
+from ._table import Cells, Table, factorise
 
 
 class Layout(NamedTuple):
@@ -75,44 +75,30 @@ def _check_headings(table: Table) -> None:
             )
 
 
-def _offer_errors(table: Table, layout: Layout) -> None:
+def _suggest_error_columns(table: Table, layout: Layout) -> None:
+    """Note any unused columns that seem to hold standard errors, CVs or confidence limits."""
+    words = {c: set(_headings.all_words(table.title(c))) for c in layout.unused}
     for role, vocabulary in [("se", _headings.STANDARD_ERRORS), ("cv", {"cv"})]:
-        found = [
-            column
-            for column in layout.unused
-            if set(_headings.all_words(table.title(column))) & vocabulary
-            and is_side_column(table, column)
-            and table.mostly(column, is_number)
-        ]
-        if len(found) == len(layout.counts) and not layout.errors:
+        named = [c for c in layout.unused if words[c] & vocabulary]
+        found = [c for c in named if is_metadata(table, c) and table.mostly(c, is_number)]
+        if len(found) == len(layout.counts):
             table.grid.notes.append(
                 f"If the counts' own errors are in {table.labels(found)}, the forecast can use "
                 f"them: add {table.flag(role, *found)}."
             )
-
-
-def _offer_limits(table: Table, layout: Layout) -> None:
-    sides = [
-        [c for c in layout.unused if side & set(_headings.all_words(table.title(c)))]
-        for side in (
-            _headings.word_set("lower lcl lci lwr"),
-            _headings.word_set("upper ucl uci upr"),
-        )
-    ]
-    if len(sides[0]) == len(sides[1]) == len(layout.counts) and not layout.errors:
+    lower = [c for c in layout.unused if words[c] & {"lower", "lcl", "lci", "lwr"}]
+    upper = [c for c in layout.unused if words[c] & {"upper", "ucl", "uci", "upr"}]
+    if len(lower) == len(upper) == len(layout.counts):
         table.grid.notes.append(
-            f"If {table.labels(sides[0] + sides[1])} are confidence limits, the forecast can use "
-            f"them: add {table.flag('lower', *sides[0])} {table.flag('upper', *sides[1])}."
+            f"If {table.labels(lower + upper)} are confidence limits, the forecast can use "
+            f"them: add {table.flag('lower', *lower)} {table.flag('upper', *upper)}."
         )
 
 
 def _check_no_site_dropped(table: Table, layout: Layout) -> None:
     """Whatever its heading, a column of numbers beside the sites of a sum may be one more."""
-    dropped = [
-        column
-        for column in layout.unused
-        if table.mostly(column, is_number) and not numbers_rows(table, column)
-    ]
+    numeric = [column for column in layout.unused if table.mostly(column, is_number)]
+    dropped = [column for column in numeric if not is_row_number(table, column)]
     if dropped:
         raise InputError(
             f"The sum would leave out {table.labels(dropped)}, judging by the heading alone. If "
@@ -125,16 +111,12 @@ def _describe(table: Table, layout: Layout) -> None:
     counts = layout.counts
     if layout.time is None:
         how = f"Times are the headings from {table.label(counts[0])} to {table.label(counts[-1])}"
-    elif layout.is_wide:
-        how = (
-            f"Times come from column {table.label(layout.time)}, and each population is a column "
-            f"({table.labels(counts)})"
-        )
     else:
-        how = (
-            f"Times come from column {table.label(layout.time)}, and counts from column "
-            f"{table.labels(counts)}"
-        )
+        how = f"Times come from column {table.label(layout.time)}, and "
+        if layout.is_wide:
+            how += f"each population is a column ({table.labels(counts)})"
+        else:
+            how += f"counts from column {table.labels(counts)}"
     if layout.errors:
         how += f"; errors come from column {table.labels(layout.errors)}"
     if layout.naming:
@@ -142,8 +124,8 @@ def _describe(table: Table, layout: Layout) -> None:
     table.grid.notes.append(f"{how}.")
     if layout.unused:
         table.grid.notes.append(f"Columns not used: {table.labels(layout.unused)}.")
-    _offer_errors(table, layout)
-    _offer_limits(table, layout)
+    if not layout.errors:
+        _suggest_error_columns(table, layout)
 
 
 def find_layout(table: Table, options: Options) -> Layout:
@@ -185,7 +167,7 @@ def _stacked(table: Table, columns: list[int]) -> Cells:
     parts = [table.column(column) for column in columns]
     if len(parts) == 1:
         return parts[0]
-    together = coded([cell for part in parts for cell in part.distinct])
+    together = factorise([cell for part in parts for cell in part.distinct])
     starts = np.cumsum([0] + [len(part.distinct) for part in parts])
     codes = [together.codes[start + part.codes] for start, part in zip(starts, parts, strict=False)]
     return Cells(together.distinct, np.concatenate([np.empty(0, np.int64), *codes]))
@@ -195,23 +177,15 @@ def entries(table: Table, layout: Layout) -> Entries:
     size = len(table.body)
     rows = np.tile(np.arange(size), len(layout.counts))
     columns = np.repeat(np.arange(len(layout.counts)), size)
-    labels, codes = names(table, layout.naming)
-    owners = Cells(labels, codes[rows])
+    owners = names(table, layout.naming).take(rows)
     if layout.is_wide:
+        labels = owners.distinct
         titles = [table.title(column) or f"column {column + 1}" for column in layout.counts]
-        full = coded(
-            [
-                f"{label} / {title}" if layout.naming else title
-                for title in titles
-                for label in labels
-            ]
-        )
-        owners = Cells(full.distinct, full.codes[columns * len(labels) + codes[rows]])
+        full = [f"{name} / {t}" if layout.naming else t for t in titles for name in labels]
+        owners = factorise(full).take(columns * len(labels) + owners.codes)
     if layout.time is None:
-        headings = coded([table.header[column] for column in layout.counts])
-        times = Cells(headings.distinct, headings.codes[columns])
+        times = factorise([table.header[column] for column in layout.counts]).take(columns)
     else:
-        own = table.column(layout.time)
-        times = Cells(own.distinct, own.codes[rows])
+        times = table.column(layout.time).take(rows)
     counts = _stacked(table, layout.counts)
     return Entries(owners, times, counts, _stacked(table, layout.errors), rows, columns)

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, MutableSequence
+from collections.abc import Callable, MutableSequence, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count, filterfalse, islice, pairwise
@@ -28,8 +28,15 @@ class Cells(NamedTuple):
     distinct: list[Cell]
     codes: np.ndarray
 
+    def take(self, rows: np.ndarray) -> "Cells":
+        return Cells(self.distinct, self.codes[rows])
 
-def coded(cells: list[Cell]) -> Cells:
+    def map(self, function: Callable[[Cell], object], dtype: type = bool) -> np.ndarray:
+        """``function`` of each row's cell, called once for each distinct cell."""
+        return np.array([function(cell) for cell in self.distinct], dtype)[self.codes]
+
+
+def factorise(cells: Sequence[Cell]) -> Cells:
     places: defaultdict[Cell, int] = defaultdict(count().__next__)
     codes = np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
     return Cells(list(places), codes)
@@ -69,7 +76,7 @@ class Table:
     def column(self, column: int) -> Cells:
         if column not in self._columns:
             rows = map(self.grid.rows.__getitem__, self.body)
-            self._columns[column] = coded([r[column] if column < len(r) else "" for r in rows])
+            self._columns[column] = factorise([r[column] if column < len(r) else "" for r in rows])
         return self._columns[column]
 
     def first_cells(self, column: int) -> list[Cell]:
@@ -90,7 +97,7 @@ class Table:
         """A number for each row, from zero, shared by the rows that agree in these columns."""
         found = np.zeros(len(self.body), dtype=np.int64)
         for column in columns:
-            found = joined(found, self.column(column).codes)
+            found = pair_codes(found, self.column(column).codes)
         return found
 
     def drop(self, rows: list[int], why: str) -> None:
@@ -106,9 +113,7 @@ class Table:
         titles = list(map(self.title, range(self.width)))
         name = visible(str(wanted))
         found = [i for i, title in enumerate(titles) if title == name]
-        found = found or [
-            i for i, title in enumerate(titles) if title.casefold() == name.casefold()
-        ]
+        found = found or [i for i, t in enumerate(titles) if t.casefold() == name.casefold()]
         if len(found) == 1:
             return found[0]
         if not found and name.isdecimal() and 1 <= int(name) <= self.width:
@@ -119,7 +124,7 @@ class Table:
             f"Give one's name or number with {option(role)}."
         )
 
-    def undecided(self, columns: list[int], role: str, more: str = "") -> InputError:
+    def ambiguity_error(self, columns: list[int], role: str, more: str = "") -> InputError:
         if not columns:
             return InputError(f"No column looks like the {role}. Name it with {option(role)}.")
         flags = " or ".join(self.flag(role, column) for column in columns[:MOST_LISTED])
@@ -130,8 +135,8 @@ class Table:
         )
 
 
-def joined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Numbers from zero for the distinct pairs of two such numberings."""
+def pair_codes(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Integer codes, from zero, for the distinct pairs in two arrays of codes."""
     if not first.any():
         return second
     return np.unique(first * (second.max() + 1) + second, return_inverse=True)[1]
@@ -263,12 +268,9 @@ def find_table(grid: Grid, options: Options) -> Table:
                 f"{option('delimiter')}."
             )
         above = grid.rows[start - 1] if start else ()
-        if (
-            sum(cell != "" for cell in above) > 1
-            and any(map(is_value, above))
-            and options.time is None
-        ):
-            start -= 1  # a first row of data with a slip in it, which must not pass as a title
+        is_filled = sum(cell != "" for cell in above) > 1
+        if is_filled and any(map(is_value, above)) and options.time is None:
+            start -= 1  # a first row of data with a typing error, which must not pass as a title
         elif len(above) >= len(grid.rows[start]) - 1 and len(above) > 1:
             header = above
             header_rows = range(start - 1, start)
