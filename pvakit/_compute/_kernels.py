@@ -1,4 +1,4 @@
-"""Compiling with numba, and keeping the compiled code for as long as it is right.
+"""Compiling with numba, with a disk cache that is dropped when the source changes.
 
 numba notices a change only in a kernel's own file. So each kernel is kept in a folder named for all
 the source that it could call: the shared modules, and its own family.
@@ -9,9 +9,9 @@ import os
 import shutil
 import threading
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numba
 import numba.extending
@@ -61,25 +61,15 @@ def _cache_folder(family: Path) -> str:
     return ""
 
 
-def _uncompiled(function: Function) -> Function:
-    @wraps(function)
-    def quietly(*arguments: Any) -> Any:
-        with np.errstate(all="ignore"):  # the random generators overflow on purpose
-            return function(*arguments)
-
-    return cast(Function, quietly)
-
-
 class _IgnoreOSError(contextlib.suppress, contextlib.ContextDecorator):
-    def __init__(self) -> None:
-        super().__init__(OSError)
+    """``contextlib.suppress`` as a decorator."""
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, cache on disk where possible, and divide by zero as NumPy does."""
     config: Any = numba.config
     if _IS_JIT_OFF:
-        return _uncompiled(function)
+        return np.errstate(all="ignore")(function)  # the random generators overflow on purpose
     before = getattr(config, "CACHE_DIR", "")
     config.CACHE_DIR = folder = _cache_folder(Path(function.__code__.co_filename).parent)
     try:
@@ -88,7 +78,7 @@ def kernel(function: Function) -> Function:
         config.CACHE_DIR = before
     with contextlib.suppress(AttributeError):  # numba has no public way to survive a failed save
         store = compiled._cache
-        store.save_overload = _IgnoreOSError()(store.save_overload)
+        store.save_overload = _IgnoreOSError(OSError)(store.save_overload)
     return compiled
 
 
@@ -117,7 +107,7 @@ multiply_add: Any = _unfused if _IS_JIT_OFF else _fused
 
 
 class _CompileNotice:
-    """numba compiles one function at a time, and those that it calls within it."""
+    """Prints a notice during a long compilation. Events nest, so only the outermost shows one."""
 
     def __init__(self) -> None:
         self.waits: list[contextlib.ExitStack] = []
@@ -134,7 +124,7 @@ class _CompileNotice:
             self.waits.pop().close()
 
 
-with contextlib.suppress(ImportError, AttributeError, ValueError):  # the notice is only a courtesy
+with contextlib.suppress(ImportError, AttributeError, ValueError):  # the notice is optional
     from numba.core import event
 
     event.register("numba:compile", type("Listener", (_CompileNotice, event.Listener), {})())

@@ -32,7 +32,7 @@ def thread_count() -> int:
 
 
 def _as_task(release: str, function: Callable[..., Answer], *arguments: Any) -> Answer:
-    """The cores are busy already, so a task starts no threads and no bars of its own."""
+    """Check the worker's release, and run the task with no nested threads or progress bars."""
     if release != code_release():
         raise InputError(
             f"A worker has pvakit {code_release()}, but this machine has {release}, so their "

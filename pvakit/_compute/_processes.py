@@ -1,4 +1,4 @@
-"""Work that is mostly Python, on other processes once there is enough of it.
+"""Running Python-bound work on a process pool, once there is enough to repay starting one.
 
 When a worker dies, what it was given is tried again, one item at a time. Only an item that kills a
 worker of its own is given up.
@@ -29,7 +29,7 @@ def _each(function: Callable[[Item], Answer], items: Sequence[Item]) -> list[Ans
     return [function(item) for item in items]
 
 
-def _is_death(error: BaseException) -> bool:
+def _worker_died(error: BaseException) -> bool:
     return isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"  # Dask's
 
 
@@ -45,13 +45,13 @@ def _own_pool(workers: int) -> Iterator[Executor]:
 
 
 class _Work(Generic[Item, Answer]):
-    """A task is a list of places among the items."""
+    """A function and its items. A task is a list of indices into the items."""
 
     def __init__(self, function: Callable[[Item], Answer], items: Sequence[Item]) -> None:
         self.function = function
         self.items = items
 
-    def here(self, workers: int) -> Generator[tuple[int, Answer], None, int]:
+    def run_locally(self, workers: int) -> Generator[tuple[int, Answer], None, int]:
         """Work in this process while the rest looks quick. Returns how many items were done."""
         start = 0.0
         for done, item in enumerate(self.items):
@@ -64,10 +64,10 @@ class _Work(Generic[Item, Answer]):
             yield done, self.function(item)
         return len(self.items)
 
-    def on(
+    def run_on(
         self, pool: Executor, tasks: deque[list[int]], at_once: int
     ) -> Generator[tuple[int, Answer], None, list[list[int]]]:
-        """Take tasks until none is left or a worker dies. Returns those that it took with it."""
+        """Run tasks until none is left or a worker dies. Returns the tasks that were lost."""
         running: dict[Future[list[Answer]], list[int]] = {}
         lost: list[list[int]] = []
         try:
@@ -81,7 +81,7 @@ class _Work(Generic[Item, Answer]):
                         lost.append(task)
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     task = running.pop(future)
-                    if (error := future.exception()) and _is_death(error):
+                    if (error := future.exception()) and _worker_died(error):
                         lost.append(task)
                     else:
                         yield from zip(task, future.result(), strict=True)
@@ -97,21 +97,21 @@ def each_when_done(
     executor: Executor | None,
     given_up: Callable[[Item], Answer],
 ) -> Iterator[tuple[int, Answer]]:
-    """Yield each item's place and its answer, or ``given_up`` of it, in any order."""
+    """Yield each item's index and result, in any order. ``given_up`` stands in for a lost one."""
     work = _Work(function, items)
     workers = _parallel.thread_count()
-    done = 0 if executor else (yield from work.here(workers))
+    done = 0 if executor else (yield from work.run_locally(workers))
     rest = list(range(done, len(items)))
     tasks = deque(rest[part] for part in _parallel.slices(len(rest), 1 + len(rest) // _MOST_TASKS))
     if executor:
-        tasks.extend((yield from work.on(executor, tasks, len(tasks))))
+        tasks.extend((yield from work.run_on(executor, tasks, len(tasks))))
     while tasks:
         with _own_pool(workers) as pool:
-            lost = yield from work.on(pool, tasks, 2 * workers)
+            lost = yield from work.run_on(pool, tasks, 2 * workers)
         suspects = deque([place] for task in lost for place in task)
         while suspects:
             with _own_pool(1) as pool:
-                for (place,) in (yield from work.on(pool, suspects, 1)):
+                for (place,) in (yield from work.run_on(pool, suspects, 1)):
                     yield place, given_up(items[place])
 
 

@@ -1,4 +1,4 @@
-"""Showing, on standard error, that a long wait is work. TQDM_DISABLE=1 silences all of it."""
+"""Progress bars and notices on standard error. TQDM_DISABLE=1 silences them all."""
 
 import os
 import sys

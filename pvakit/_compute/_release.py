@@ -1,4 +1,4 @@
-"""Telling one state of the package's code from another."""
+"""Checksums that identify the package's source code."""
 
 import hashlib
 from collections.abc import Iterable

@@ -68,9 +68,8 @@ class Interval:
     def width(self) -> Floats:
         """The distance between the ends, rounded up."""
         with np.errstate(over="ignore"):
-            return np.where(
-                self.upper == self.lower, 0, np.nextafter(self.upper - self.lower, np.inf)
-            )[()]
+            width = np.nextafter(self.upper - self.lower, np.inf)
+        return np.where(self.upper == self.lower, 0, width)[()]
 
     def contains(self, other: "Interval | ArrayLike") -> Any:
         """Return whether each interval holds ``other``, a number or an interval."""

@@ -58,11 +58,8 @@ class Bounds(Result):
 
     def _rows(self) -> dict[str, Estimate | float | str]:
         texts = self._texts()
-        return (
-            {str(i): text for i, text in enumerate(texts)}
-            if len(texts) != 1
-            else {"range": texts[0]}
-        )
+        names = ["range"] if len(texts) == 1 else map(str, range(len(texts)))
+        return dict(zip(names, texts, strict=True))
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -81,16 +81,14 @@ def _checked(
     return np.array(rows)
 
 
-def _least_sizes(
+def _minimum_sizes(
     ends: Floats, form: str, horizon: int, lanes: _random.Lanes, paths: Floats
 ) -> Interval:
     varying = _checks.choice("form", form, ("fixed", "varying")) == "varying"
     least = np.empty((2, lanes.shape[1]))
 
     def fill(block: _random.Lanes, rows: slice) -> None:
-        least[0, rows], least[1, rows] = _run(
-            block, ends[1:].ravel(), varying, horizon, paths[rows]
-        )
+        least[:, rows] = _run(block, ends[1:].ravel(), varying, horizon, paths[rows])
 
     _random.for_each_block(fill, lanes)
     return exp(Interval(*least) + log(Interval(*ends[0])))
@@ -135,7 +133,7 @@ def quasi_extinction(
     ends = _checked(initial, mean_growth, growth_sd)
     horizon = _checks.whole("horizon", horizon)
     lanes = _random.seed_lanes(seed, _checks.whole("replicates", replicates, minimum=2))
-    return QuasiExtinction(_least_sizes(ends, form, horizon, lanes, _NO_PATHS), form, horizon)
+    return QuasiExtinction(_minimum_sizes(ends, form, horizon, lanes, _NO_PATHS), form, horizon)
 
 
 def trajectories(
@@ -160,7 +158,7 @@ def trajectories(
     replicates = _checks.whole("replicates", replicates)
     _checks.array_size(replicates, 10 * horizon)  # interval arithmetic needs working copies
     paths = np.zeros((replicates, horizon + 1, 2))
-    _least_sizes(ends, form, horizon, _random.seed_lanes(seed, replicates), paths)
+    _minimum_sizes(ends, form, horizon, _random.seed_lanes(seed, replicates), paths)
     return exp(Interval(paths[..., 0], paths[..., 1]) + log(Interval(*ends[0])))
 
 
@@ -205,9 +203,8 @@ def second_order(
     parameters = random.uniform(ends[:, 0], ends[:, 1], (draws, 3))
 
     def minima(point: Floats) -> Floats:
-        return _least_sizes(
-            np.column_stack([point, point]), "fixed", horizon, lanes, _NO_PATHS
-        ).lower
+        ends = np.column_stack([point, point])
+        return _minimum_sizes(ends, "fixed", horizon, lanes, _NO_PATHS).lower
 
     done = _parallel.map_in_order(minima, list(parameters), label="draws", progress=progress)
     return SecondOrder(parameters, np.array(done))

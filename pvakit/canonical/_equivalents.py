@@ -1,4 +1,4 @@
-"""Threats in one currency: the loss of habitat that shortens the mean extinction time as much."""
+"""Risk equivalents: the habitat loss that cuts the mean extinction time as much as a threat."""
 
 import math
 from collections.abc import Callable
@@ -12,11 +12,8 @@ _METHODS = ("exact", "approximate")
 
 
 def _log_time(model: Model, *, growth_kept: float = 1.0, capacity_kept: float = 1.0) -> float:
-    changed = {
-        "growth_rate": model.growth_rate * growth_kept,
-        "capacity": model.capacity * capacity_kept,
-    }
-    return replace(model, **changed).log_mean_extinction_time()  # type: ignore[arg-type]
+    rate, capacity = model.growth_rate * growth_kept, model.capacity * capacity_kept
+    return replace(model, growth_rate=rate, capacity=capacity).log_mean_extinction_time()
 
 
 def _fraction_lost(log_time_at: Callable[[float], float], target: float) -> float:
@@ -45,7 +42,7 @@ def _equation_5_slope(model: Model) -> float:
     return slope
 
 
-def _check(model: Model, method: str) -> bool:
+def _is_exact(model: Model, method: str) -> bool:
     if not isinstance(model, Model):
         raise InputError("A risk equivalent needs a canonical.Model, such as a fit's .model.")
     return _checks.choice("method", method, _METHODS) == "exact"
@@ -69,7 +66,7 @@ def habitat_equivalent(model: Model, *, survivorship_loss: float, method: str = 
     >>> round(habitat_equivalent(Model(0.1, 300, 0.1), survivorship_loss=0.01), 4)
     0.2215
     """
-    exact = _check(model, method)
+    exact = _is_exact(model, method)
     loss = _checks.number("survivorship_loss", survivorship_loss, "non-negative")
     if loss >= model.growth_rate:
         raise InputError(
@@ -91,7 +88,7 @@ def survivorship_equivalent(model: Model, *, habitat_loss: float, method: str = 
     >>> round(survivorship_equivalent(Model(0.1, 300, 0.1), habitat_loss=0.2215), 4)
     0.01
     """
-    exact = _check(model, method)
+    exact = _is_exact(model, method)
     kept = 1 - (0.0 if habitat_loss == 0 else _checks.fraction("habitat_loss", habitat_loss))
     if not exact:
         return math.log(1 / kept) / _equation_5_slope(model)

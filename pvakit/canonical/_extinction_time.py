@@ -22,7 +22,7 @@ from .._compute._kernels import kernel
 from .._core import _checks
 from .._core._checks import Floats
 from ..errors import InputError
-from ._harvest import Harvest, terms_of
+from ._harvest import Harvest, Terms, terms_of
 
 # Twice the linear, crowding and constant terms of the drift, and the environmental variance.
 _Shape: TypeAlias = tuple[float, float, float, float]
@@ -30,7 +30,7 @@ _Shape: TypeAlias = tuple[float, float, float, float]
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _SHORT_NODES, _SHORT_WEIGHTS = np.polynomial.legendre.leggauss(4)
 _WIDEST = 2.0  # panel, in ln(size)
-_STEEPEST = 2.5  # change of the potential across a panel next to a feature
+_STEEPEST = 2.5  # change of the potential across a panel next to a breakpoint
 _NEGLIGIBLE = 45.0  # fall of the potential
 
 
@@ -61,9 +61,8 @@ def _width(
     here = _potential(s, shape)[0]
     while abs(width) > 1e-13:
         there = _potential(s + width, shape)[0]
-        if abs(there - here) <= _STEEPEST + 0.5 * min(
-            abs(here - anchors[0]), abs(there - anchors[1])
-        ):
+        from_anchors = min(abs(here - anchors[0]), abs(there - anchors[1]))
+        if abs(there - here) <= _STEEPEST + 0.5 * from_anchors:
             break
         width *= 0.5
     return width
@@ -97,8 +96,8 @@ def _log_inner(low: float, high: float, at_low: float, at_high: float, shape: _S
 
 
 @kernel
-def _features(start: float, ceiling: float, shape: _Shape) -> Floats:
-    """In ln(size), downwards: both ends of the sweep, the start, and where P turns."""
+def _breakpoints(start: float, ceiling: float, shape: _Shape) -> Floats:
+    """The limits of integration, the start and P's turning points, in descending ln(size)."""
     linear, crowding, constant, variance = shape
     peak = trough = start
     if linear > 0 and linear * linear > 4.0 * crowding * constant:
@@ -117,7 +116,7 @@ def _features(start: float, ceiling: float, shape: _Shape) -> Floats:
 
 @kernel
 def _log_time(start: float, ceiling: float, shape: _Shape) -> float:
-    marks = _features(start, ceiling, shape)
+    marks = _breakpoints(start, ceiling, shape)
     log_total = log_above = -math.inf  # log_above: ln of exp(P(x)) I(x) at x = exp(reached)
     reached = marks[0]
     at_reached = _potential(marks[0], shape)[0]
@@ -146,15 +145,8 @@ def _log_time(start: float, ceiling: float, shape: _Shape) -> float:
 
 
 @kernel
-def _log_times(
-    r: Floats,
-    capacity: Floats,
-    sd: Floats,
-    start: Floats,
-    amount: float,
-    rate: float,
-    ceiling: float,
-) -> Floats:
+def _log_times(r: Floats, capacity: Floats, sd: Floats, start: Floats, terms: Terms) -> Floats:
+    amount, rate, ceiling = terms
     out = np.empty(len(r))
     for i in range(len(r)):
         shape = 2.0 * (r[i] - rate) + sd[i] ** 2, 2.0 * r[i] / capacity[i], 2.0 * amount, sd[i] ** 2
@@ -201,7 +193,7 @@ def log_mean_extinction_time(
 
     def fill(rows: slice) -> None:
         r, size, sd, first = (array[rows] for array in flat)
-        out[rows] = _log_times(r, size, sd, first, *terms)
+        out[rows] = _log_times(r, size, sd, first, terms)
 
     shown = None if len(out) > 10_000 else False
     _parallel.map_in_order(fill, _parallel.slices(len(out), 256), label="times", progress=shown)

@@ -22,11 +22,11 @@ _NOISIEST = 20.0  # environmental variance, per gap between counts
 # In one round r may shrink to this fraction. Near zero, a path's autocorrelation can fall again, so
 # a longer stride could jump past the solution for good.
 _LONGEST_STRIDE = 0.4
-_SURVIVORS = 0.5  # individuals
+_SMALLEST_SIZE = 0.5  # individuals
 _DIRECTIONS = np.array([[-1], [1], [1]])  # r falls as beta rises; the others rise with theirs
 
 
-def _signature(summary: Summary) -> Floats:
+def _statistics(summary: Summary) -> Floats:
     mean, beta, alpha = summary
     innovation = np.maximum(alpha * (1 - beta**2) / mean**2, 1e-300)
     return np.array([beta, np.log(mean), np.log(innovation)])
@@ -57,13 +57,13 @@ def invert(
 
     A parameter is pinned at -1 or 1 when it ended on the low or high end of the range searched.
     """
-    target = _signature(observed)
+    target = _statistics(observed)
     replicates = lanes.shape[1]
     solutions = np.empty((3, replicates))
     pinned = np.zeros((3, replicates))
     settled = np.zeros(replicates, dtype=bool)
     log_mean = float(target[1, 0])
-    floor = min(_SURVIVORS, float(observed.mean[0]) / 100)
+    floor = min(_SMALLEST_SIZE, float(observed.mean[0]) / 100)
 
     def solve(block: _random.Lanes, rows: slice) -> None:
         active = np.arange(rows.start, rows.stop)
@@ -73,7 +73,7 @@ def invert(
         trial = _parameters(survey, point, log_mean)
         for _ in range(_MOST_ROUNDS):
             solutions[:, active] = trial
-            mismatch = target - _signature(survey.summarise(survey.simulate(block, trial, floor)))
+            mismatch = target - _statistics(survey.summarise(survey.simulate(block, trial, floor)))
             overshot = mismatch * before < 0
             slow = abs(mismatch) > abs(before) / 2
             gains *= np.select([overshot, slow], [0.5, 1.5], default=1)

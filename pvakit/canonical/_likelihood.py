@@ -43,9 +43,8 @@ def _profile(beta: float, first: float, sums: Floats, gaps: Floats) -> tuple[flo
     for kind in range(len(gaps)):
         correlation = beta ** gaps[kind]
         steps, before, cross, after = sums[kind]
-        squares += (after - 2.0 * correlation * cross + correlation * correlation * before) / (
-            1.0 - correlation * correlation
-        )
+        residual = after - 2.0 * correlation * cross + correlation * correlation * before
+        squares += residual / (1.0 - correlation * correlation)
         log_determinant += steps * math.log1p(-correlation * correlation)
         points += steps
     return -0.5 * (points * math.log(squares) + log_determinant), squares / points
@@ -61,16 +60,15 @@ def _beta_for_even_gaps(first: float, sums: Floats) -> float:
     high = 1.0
     for _ in range(52 if cross > 0 else 0):
         beta = 0.5 * (low + high)
-        cubic = (
-            (steps * inner * beta - (steps - 1.0) * cross) * beta - (steps + 1.0) * inner - whole
-        )
+        leading = steps * inner * beta - (steps - 1.0) * cross
+        cubic = leading * beta - (steps + 1.0) * inner - whole
         low, high = (beta, high) if cubic * beta + (steps + 1.0) * cross > 0 else (low, beta)
     return low
 
 
 @kernel
 def _beta_for_uneven_gaps(first: float, sums: Floats, gaps: Floats) -> float:
-    """Scan for the highest point, then close in on it."""
+    """Maximise the likelihood by a grid search, and then by halving the step."""
     best = 0.0
     height = _profile(0.0, first, sums, gaps)[0]
     spacing = 1.0 / 32
@@ -152,11 +150,8 @@ class Survey:
     def estimates(self, summary: Summary) -> Floats:
         """Rows r, K and sd, for series that are alive and identified."""
         mean, beta, alpha = summary
-        r = (
-            -np.log(beta) / self.gap
-            if self.known_rate is None
-            else np.full(len(mean), self.known_rate)
-        )
+        known = self.known_rate
+        r = -np.log(beta) / self.gap if known is None else np.full(len(mean), known)
         return np.array([r, mean, np.sqrt(np.maximum(0, 2 * r * alpha - mean)) / mean])
 
     def simulate(self, lanes: _random.Lanes, parameters: Floats, floor: float = 0.0) -> Floats:
@@ -166,15 +161,6 @@ class Survey:
         r, capacity, sd = np.broadcast_to(parameters.reshape(3, -1), (3, width))
         rates = rates_for(r, capacity, sd, 0.0, width)
         out = np.empty((width, len(gaps)))
-        record_paths(
-            np.ascontiguousarray(lanes),
-            capacity.copy(),
-            rates,
-            0.0,
-            math.inf,
-            floor,
-            gaps,
-            self.steps,
-            out,
-        )
+        lanes = np.ascontiguousarray(lanes)
+        record_paths(lanes, capacity.copy(), rates, 0.0, math.inf, floor, gaps, self.steps, out)
         return out

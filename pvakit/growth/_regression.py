@@ -1,4 +1,4 @@
-"""Least squares of growth on size, and the other parameters that would fit nearly as well."""
+"""Least squares of growth on size, with profile intervals and draws of the parameters."""
 
 import math
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from ._stepping import ALLEE, CENTRE, HEIGHT, SD, SLOPE, THETA, crowding
 # Each model's number of parameters, with the variance.
 MODELS = {"independent": 2, "ricker": 3, "gompertz": 3, "theta-logistic": 4, "allee": 4}
 _GRID = 60
-_LEEWAY = 0.2  # by which a gap may differ from the usual step, as survey dates do
+_GAP_TOLERANCE = 0.2  # by which a gap may differ from the usual step, as survey dates do
 
 
 class Steps(NamedTuple):
@@ -29,10 +29,10 @@ class Steps(NamedTuple):
 
 def steps_of(series: CountSeries) -> Steps:
     gaps = np.diff(series.times)
-    alike = np.abs(gaps[:, None] / np.unique(gaps)[:500] - 1) <= _LEEWAY
+    alike = np.abs(gaps[:, None] / np.unique(gaps)[:500] - 1) <= _GAP_TOLERANCE
     used = alike[:, alike.sum(axis=0).argmax()]
     step = float(np.median(gaps[used]))
-    if unit_of(series) == "year" and abs(step - round(step)) <= _LEEWAY * round(step):
+    if unit_of(series) == "year" and abs(step - round(step)) <= _GAP_TOLERANCE * round(step):
         step = float(round(step))
     notes = []
     if step != 1:
@@ -59,9 +59,8 @@ class Lines(NamedTuple):
 
 def _lines(steps: Steps, model: str, shapes: Floats) -> Lines:
     """``shapes`` are values of theta or of the Allee size, where the model has one."""
-    theta = (
-        shapes if model == "theta-logistic" else np.full(len(shapes), float(model != "gompertz"))
-    )
+    fixed_theta = np.full(len(shapes), float(model != "gompertz"))
+    theta = shapes if model == "theta-logistic" else fixed_theta
     allee = shapes if model == "allee" else np.zeros(len(shapes))
     logs = np.log(steps.sizes)
     x = crowding(logs - logs.mean(), theta[:, None])
@@ -167,7 +166,7 @@ class Regression:
         return _parameter_draws(self.steps, self.lines, rows, sds, normals)
 
     def for_futures(self, count: int, random: np.random.Generator) -> Floats:
-        """The same, but a draw in which crowding would speed growth is taken as independent."""
+        """Like ``draws``, but a draw with positive density dependence is made independent."""
         parameters = self.draws(count, random)
         speeding = parameters[:, SLOPE] > 0
         logs = np.log(self.steps.sizes)

@@ -1,4 +1,4 @@
-"""Does it come true? Fit the early part of real series, and score forecasts of the rest."""
+"""Hindcasting: fit the early part of real series, and score forecasts of the rest."""
 
 from ._score import CHANCES as CHANCES
 from ._score import EVENTS as EVENTS

@@ -1,4 +1,4 @@
-"""Putting each model's forecasts to the test."""
+"""Scoring each model's forecasts against the counts that followed."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
@@ -25,6 +25,8 @@ EVENTS = ("fall", "rise", "extinction")
 
 
 class _Test(NamedTuple):
+    """The settings that every window is scored with."""
+
     models: Mapping[str, Model]
     horizon: int
     declines: Floats
@@ -85,15 +87,14 @@ def _rows(test: _Test, job: tuple[str, Window, int]) -> list[dict[str, Any]] | s
     positive = fitted.counts > 0
     logs = np.log(fitted.counts[positive])
     trend = np.polyfit(fitted.times[positive] - origin, logs, 1)[0] if len(logs) > 1 else nan
+    where = {"population": name, "origin": origin}
     about = {"trend": trend, "has_zeros": not positive.all()}
     ask = _changes if window.gone is None else _extinction
     rows = []
     for label, model in test.models.items():
         try:
             for answer in ask(test, model(fitted), window, seed):
-                rows.append(
-                    {"population": name, "origin": origin, "model": label, **answer, **about}
-                )
+                rows.append({**where, "model": label, **answer, **about})
         except InputError as error:
             return f"{label}, for {name} up to {origin:.0f}: {error}"
     return rows
@@ -226,9 +227,7 @@ def score(
     used = {name for name, _ in found}
     if short := [name for name in named if name not in used]:
         notes.append(f"Too short or too gappy for any window: {_wording.listing(short)}.")
-    ended = [
-        name for name, series in named.items() if series.observed().counts[-1:].tolist() == [0]
-    ]
+    ended = [name for name, series in named.items() if 0 in series.observed().counts[-1:]]
     if ended and event != "extinction":
         notes.append(
             f"Some series end at zero ({_wording.listing(ended, 3)}), and this test misses most "

@@ -21,6 +21,10 @@ _ENOUGH_WINDOWS = 50
 _ENOUGH_SOURCES = 5
 
 
+def _window_count(forecasts: "pd.DataFrame") -> int:
+    return len(forecasts[["population", "origin"]].drop_duplicates())
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Hindcast(Tabular):
     """What :func:`score` returns.
@@ -44,8 +48,8 @@ class Hindcast(Tabular):
     @property
     def cautions(self) -> tuple[str, ...]:
         """Says if there are too few windows to tell the models apart."""
-        windows = len(self.forecasts[["population", "origin"]].drop_duplicates())
-        lost = len(self.forecasts.query("happened")[["population", "origin"]].drop_duplicates())
+        windows = _window_count(self.forecasts)
+        lost = _window_count(self.forecasts.query("happened"))
         if self.event == "extinction" and lost < _ENOUGH_EXTINCTIONS:
             return (
                 f"With only {_wording.counted(lost, 'extinction')}, chance can easily decide which "
@@ -81,7 +85,7 @@ class Hindcast(Tabular):
             usual = part.groupby("decline")["happened"].transform("mean")
             constant_errors = (usual - part["happened"]) ** 2
             rows[model] = {
-                "windows": len(part[["population", "origin"]].drop_duplicates()),
+                "windows": _window_count(part),
                 "brier": errors.mean(),
                 "brier_se": self._standard_error(errors, part["source"]),
                 "constant": constant_errors.mean(),
@@ -122,7 +126,7 @@ class Hindcast(Tabular):
         return pd.DataFrame(rows)
 
     def _standard_error(self, values: "pd.Series", sources: "pd.Series") -> float:
-        """Of the mean, by resampling whole sources."""
+        """The standard error of the mean, by a cluster bootstrap over sources."""
         totals = values.groupby(sources).agg(["sum", "size"]).to_numpy(dtype=float)
         if len(totals) < _ENOUGH_SOURCES:
             return math.nan

@@ -1,4 +1,4 @@
-"""Cutting a series into stretches to fit, and stretches to forecast."""
+"""Splitting a series into training and test windows."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class Window(NamedTuple):
 
 
 def windows(series: CountSeries, years: int, horizon: int) -> Iterator[Window]:
-    """From the latest back, so that no two foretell the same year."""
+    """Windows from the latest backwards, with forecast periods that do not overlap."""
     seen = series.observed()
     if not len(seen):
         return
@@ -32,7 +32,7 @@ def windows(series: CountSeries, years: int, horizon: int) -> Iterator[Window]:
         if (
             len(set(year[fitted])) >= FITTED_SHARE * years
             and len(set(year[later])) >= FORECAST_SHARE * horizon
-            and seen.counts[fitted][-1] > 0  # from zero, there is no fall to foretell
+            and seen.counts[fitted][-1] > 0  # a population at zero cannot decline
         ):
             before, after = (seen.between(*seen.times[part][[0, -1]]) for part in (fitted, later))
             yield Window(float(origin), before, after)
@@ -41,9 +41,9 @@ def windows(series: CountSeries, years: int, horizon: int) -> Iterator[Window]:
 def extinction_windows(
     series: CountSeries, years: int, horizon: int, fewest: int, final_zeros: int
 ) -> Iterator[Window]:
-    """From the earliest on, so that what happened has no say in the origins.
+    """Windows from the earliest forwards, so that the origins do not depend on the outcome.
 
-    A window whose outcome is unknown is passed over, but still uses up its years.
+    A window whose outcome is unknown is skipped, and the next still starts a horizon later.
     """
     seen = series.observed()
     alive = seen.times[seen.counts > 0]

@@ -70,9 +70,8 @@ def reliability(result: "Hindcast", *, ax: Axes | None = None) -> Axes:
     ax.plot([0, 1], [0, 1], color=GREY, linewidth=1)
     for number, (model, rows) in enumerate(result.reliability().groupby("model", sort=False)):
         marker = "os^Dv"[number % 5]
-        ax.errorbar(
-            rows["said"], rows["happened"], 2 * rows["se"], marker=marker, elinewidth=1, label=model
-        )
+        bars = 2 * rows["se"]
+        ax.errorbar(rows["said"], rows["happened"], bars, marker=marker, elinewidth=1, label=model)
     ax.set(xlabel=f"Chance given to each {result.event}", ylabel="Share that happened")
     ax.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
     ax.xaxis.set_major_formatter(PercentFormatter(1))

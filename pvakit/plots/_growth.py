@@ -39,19 +39,16 @@ def scenarios(result: WhatIf, *, ax: Axes | None = None) -> Axes:
         kinds = [(other, ORANGE, "s", -0.15), (result, BLUE, "o", 0.15)]
     for found, color, marker, offset in kinds:
         rows = np.arange(len(found.risks)) + offset
-        value, lower, upper = np.transpose(
-            [(r.value, r.lower, r.upper) for r in found.risks.values()]
-        )
+        risks = found.risks.values()
+        value, lower, upper = np.transpose([(r.value, r.lower, r.upper) for r in risks])
         ax.hlines(rows, lower, upper, color=color, linewidth=3)
         label = "no compensation" if found is other else "with compensation"
         ax.plot(value, rows, marker, color=color, mec="black", ms=7, clip_on=False, label=label)
     if other:
         ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
     if not result.size_ratios:
-        for row, best in enumerate(result.chances_best.values()):
-            ax.text(
-                1.02, row, _wording.share(best), transform=ax.get_yaxis_transform(), va="center"
-            )
+        for row, share in enumerate(map(_wording.share, result.chances_best.values())):
+            ax.text(1.02, row, share, transform=ax.get_yaxis_transform(), va="center")
         ax.text(1.02, 1.0, "safest in", transform=ax.transAxes, va="bottom")
     ax.set_yticks(range(len(result.risks)), list(result.risks), parse_math=False)
     ax.set(xlabel=f"Chance within {result.horizon:g} years", ylim=(len(result.risks) - 0.5, -0.5))

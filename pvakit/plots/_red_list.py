@@ -15,7 +15,7 @@ from ._style import BLUE, ORANGE
 if TYPE_CHECKING:
     import pandas as pd
 
-# Darker is graver, so that the order survives any colour vision.
+# Higher categories are darker, so that the order is clear with any colour vision.
 _SHADES = {"not met": "#DDDDDD", "VU": "#F7D98B", "EN": "#E69F00", "CR": "#9E3A00"}
 
 

@@ -122,10 +122,9 @@ def qq(diagnostics: "Diagnostics", *, ax: Axes | None = None) -> Axes:
     order = np.argsort(diagnostics.residuals)
     expected = special.ndtri((np.arange(len(order)) + 0.5) / len(order))
     ax.axline((0, 0), slope=1, color=GREY, linewidth=1)
-    ax.plot(expected, diagnostics.residuals[order], "o", color=BLUE)
-    for x, y, time in zip(
-        expected, diagnostics.residuals[order], diagnostics.times[order], strict=True
-    ):
+    residuals = diagnostics.residuals[order]
+    ax.plot(expected, residuals, "o", color=BLUE)
+    for x, y, time in zip(expected, residuals, diagnostics.times[order], strict=True):
         if time in diagnostics.outliers:
             offset = (-30, -4) if x > 0 else (6, -4)
             ax.annotate(_wording.exact(time), (x, y), offset, textcoords="offset points", color=RED)

@@ -1,4 +1,4 @@
-"""The shared look of figures, and their way into a page."""
+"""The shared style of figures, and their embedding in HTML."""
 
 import os
 import sys
@@ -45,7 +45,7 @@ def use_style() -> None:
 
 
 def styled() -> AbstractContextManager[None]:
-    """pvakit's style for a while, leaving the user's own as it was."""
+    """A context in which figures take pvakit's style. The user's own is restored afterwards."""
     return mpl.rc_context(STYLE)
 
 
