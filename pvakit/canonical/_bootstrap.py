@@ -9,6 +9,7 @@ import numpy as np
 from .._compute import _random
 from .._compute._progress import progress_bar
 from .._core import _checks
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
 from ..errors import InputError
 from ..estimate import Estimate, Result
@@ -91,7 +92,7 @@ class Correction(Result):
     """
 
     converged: bool
-    cautions: tuple[str, ...]
+    cautions: Cautions
     notes: tuple[str, ...]
     _history: Floats
 
@@ -173,10 +174,9 @@ def correct(
                 )
                 break
             bar.update()
-    caution = (
-        f"The bias correction did not converge. {problem} Use the inversion interval, or give "
-        "growth_rate if it is known."
-    )
+    finding = f"The bias correction did not converge. {problem}"
+    remedy = "Use the inversion interval, or give growth_rate if it is known."
+    caution = Caution("not_converged", finding, remedy)
     return Correction(False, (caution,), sample.notes, np.array(history).reshape(-1, 7))
 
 

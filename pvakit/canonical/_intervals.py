@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._compute import _random
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats
 from .._display import _wording
 from ..errors import InputError
@@ -25,13 +26,13 @@ _OPEN_LOWER_LIMITS = (0.0, 0.0, 0.0, -math.inf)
 
 
 class _Sample(NamedTuple):
-    """What a method produces: the rows r, K and sd, and where each is pinned (see ``invert``)."""
+    """What a method produces: rows of r, K and sd, and flags for those at a search bound."""
 
     centre: Floats
     values: Floats
     pinned: Floats
     notes: tuple[str, ...]
-    cautions: tuple[str, ...]
+    cautions: Cautions
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,7 +51,7 @@ class Intervals(Result):
     environmental_sd: Estimate
     log_mean_extinction_time: Estimate
     notes: tuple[str, ...]
-    cautions: tuple[str, ...]
+    cautions: Cautions
     _values: Floats
 
     def risk(self, *, horizon: float) -> Risk:
@@ -83,9 +84,11 @@ def _percentile(
 ) -> _Sample:
     centre = survey.estimates(observed)[:, 0]
     sample = _usable(resample(survey, centre, lanes, progress))
-    caution = (
+    caution = Caution(
+        "interval_method",
         "The percentile interval doubles the fit's bias, and with short series it usually misses "
-        "the truth on the hopeful side. Use the inversion interval for a decision."
+        "the truth on the hopeful side.",
+        "Use the inversion interval for a decision.",
     )
     values = sample._estimates
     return _Sample(centre, values, np.zeros_like(values), sample.notes, (caution,))
@@ -125,9 +128,8 @@ def _corrected(
         pinned[0, values[0] < rising[0]] = -1
         values[0] = np.interp(values[0], rising, true[0])
     centre = base if correction.converged else estimates
-    caution = (
-        "The corrected interval can be too wide for r and too narrow for K. Compare inversion."
-    )
+    finding = "The corrected interval can be too wide for r and too narrow for K."
+    caution = Caution("interval_method", finding, "Compare inversion.")
     return _Sample(centre, values, pinned, sample.notes, (*correction.cautions, caution))
 
 
@@ -139,8 +141,8 @@ def _inversion(
         f"Of {len(settled):,} noise sequences, {pinned.any(axis=0).sum():,} had no solution within "
         f"the range searched, and {(~settled).sum():,} did not settle. None was dropped."
     )
-    caution = "The search did not settle for many noise sequences, so the limits are rough."
-    cautions = (caution,) if settled.mean() < 0.9 else ()
+    finding = "The search did not settle for many noise sequences, so the limits are rough."
+    cautions = (Caution("not_converged", finding),) if settled.mean() < 0.9 else ()
     return _Sample(survey.estimates(observed)[:, 0], values, pinned, (note,), cautions)
 
 
@@ -159,7 +161,7 @@ def _limits(values: Floats, pinned: Floats, tail: float, lowest: float) -> tuple
     )
 
 
-def intervals(sample: _Sample, method: str, level: float, cautions: tuple[str, ...]) -> Intervals:
+def intervals(sample: _Sample, method: str, level: float, cautions: Cautions) -> Intervals:
     centre = np.append(sample.centre, log_mean_extinction_time(*sample.centre))
     values = np.vstack([sample.values, log_mean_extinction_time(*sample.values)])
     pinned = np.vstack([sample.pinned, np.sign([1, 1, -1] @ sample.pinned)])  # noise shortens T
@@ -175,11 +177,11 @@ def intervals(sample: _Sample, method: str, level: float, cautions: tuple[str, .
             open_ended.append(f"no lower limit on the {label}")
     cautions += sample.cautions
     if open_ended:
-        cautions += (
-            f"These counts set {_wording.listing(open_ended)}. A longer series, or a growth rate "
-            "known from elsewhere, would help.",
-        )
+        finding = f"These counts set {_wording.listing(open_ended)}."
+        remedy = "A longer series, or a growth rate known from elsewhere, would help."
+        cautions += (Caution("open_limit", finding, remedy),)
     if any(not item.lower <= item.value <= item.upper for item in estimates):
-        cautions += (_wording.Minor("An estimate lies outside its own limits: the fit is biased."),)
+        finding = "An estimate lies outside its own limits: the fit is biased."
+        cautions += (Caution("outside_interval", finding, severity="minor"),)
     growth_rate, capacity, sd, time = estimates
     return Intervals(growth_rate, capacity, sd, time, sample.notes, cautions, values)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from .._core import _checks
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
 from .._display import _html, _wording
 from ..errors import InputError
@@ -68,7 +69,7 @@ class Diagnostics(Result):
     times: Floats
     residuals: Floats
     outliers: Floats
-    cautions: tuple[str, ...] = ()
+    cautions: Cautions = ()
 
     def to_frame(self) -> "pd.DataFrame":
         """Return one row for each check."""
@@ -184,8 +185,8 @@ def diagnose(
     variance = float(residuals @ residuals) / (len(gaps) - 1)
     standard = residuals / math.sqrt(variance)
     if len(times) < _FEWEST_COUNTS:
-        caution = f"The assumptions were not checked: that takes at least {_FEWEST_COUNTS} counts."
-        return Diagnostics({}, times[1:], standard, np.empty(0), (caution,))
+        finding = f"The assumptions were not checked: that takes at least {_FEWEST_COUNTS} counts."
+        return Diagnostics({}, times[1:], standard, np.empty(0), (Caution("unchecked", finding),))
 
     drift = float(changes.sum() / gaps.sum())
     null = simulate(

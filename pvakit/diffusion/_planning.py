@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from .._core import _checks
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats
 from .._display import _wording
 from ..estimate import Estimate, Result
@@ -19,6 +20,12 @@ from ._simulate import quasi_random_draws
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_ASSUMED_PARAMETERS = Caution(
+    "assumed_parameters",
+    "The plan takes the drift, variance and distance given as true, and counts as exact.",
+    "Try other plausible values too.",
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -42,10 +49,7 @@ class Plan(Result):
     assurance: float
     lengths: Floats
     chances: Floats
-    cautions: tuple[str, ...] = (
-        "The plan takes the drift, variance and distance given as true, and counts as exact. Try "
-        "other plausible values too.",
-    )
+    cautions: Cautions = (_ASSUMED_PARAMETERS,)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the chance of a clear answer for each length of record."""

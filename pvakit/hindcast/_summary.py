@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._core._cautions import Caution, Cautions
 from .._display import _html, _wording
 from ..errors import InputError
 from ..estimate import Tabular
@@ -46,21 +47,23 @@ class Hindcast(Tabular):
     event: str = "fall"
 
     @property
-    def cautions(self) -> tuple[str, ...]:
+    def cautions(self) -> Cautions:
         """Says if there are too few windows to tell the models apart."""
         windows = _window_count(self.forecasts)
         lost = _window_count(self.forecasts.query("happened"))
         if self.event == "extinction" and lost < _ENOUGH_EXTINCTIONS:
-            return (
+            finding = (
                 f"With only {_wording.counted(lost, 'extinction')}, chance can easily decide which "
-                "model scores best. Series chosen because they died out cannot test a chance.",
+                "model scores best. Series chosen because they died out cannot test a chance."
             )
+            return (Caution("few_extinctions", finding),)
         if windows >= _ENOUGH_WINDOWS:
             return ()
-        return (
+        finding = (
             f"With only {_wording.counted(windows, 'window')}, chance can easily decide which "
-            "model scores best, and the base rate, which knows the outcomes, is hard to beat.",
+            "model scores best, and the base rate, which knows the outcomes, is hard to beat."
         )
+        return (Caution("few_windows", finding),)
 
     def where(self, chosen: Any) -> "Hindcast":
         """Return the hindcast for some rows, such as ``result.forecasts["trend"] < 0``."""

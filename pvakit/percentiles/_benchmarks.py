@@ -1,12 +1,13 @@
 """Benchmarks, current abundance and status."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._core import _checks
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
 from .._display import _wording
 from ..errors import InputError
@@ -53,7 +54,7 @@ class Benchmarks(Result):
     probabilities: dict[str, float]
     autoregression: tuple[float, ...]
     notes: tuple[str, ...]
-    cautions: tuple[str, ...]
+    cautions: Cautions
     floor: float | None = None
 
     def _title(self) -> str:
@@ -100,45 +101,46 @@ def _current(record: Record, generation: float) -> tuple[float, Floats]:
     return math.exp(record.logs[recent].mean()), record.years[recent]
 
 
-def _record_cautions(record: Record, now: float, generation: float, lowest: float) -> list[str]:
-    found = []
+def _count_cautions(record: Record, now: float, generation: float, low: float) -> Iterator[Caution]:
+    """``low`` is the lower benchmark."""
     if len(record.counts) < _ENOUGH_COUNTS:
-        found.append(
+        yield Caution(
+            "few_counts",
             f"There are only {len(record.counts)} counts. Benchmarks from fewer than "
-            f"{_ENOUGH_COUNTS} are unreliable."
+            f"{_ENOUGH_COUNTS} are unreliable.",
         )
     if record.years[-1] <= math.floor(now) - max(generation, record.step):
-        found.append(
+        yield Caution(
+            "old_record",
             f"There is no count in the last generation before {now:.0f}: the status is that of "
-            f"{record.years[-1]:.0f}, not of today."
+            f"{record.years[-1]:.0f}, not of today.",
         )
-    if lowest == 0:
-        found.append(
-            "The lower benchmark is zero, so any fish at all lift the status out of red. If the "
-            "zeros stand for years with no survey or no spawning line, mark them as missing."
+    if low == 0:
+        yield Caution(
+            "zero_benchmark",
+            "The lower benchmark is zero, so any fish at all lift the status out of red.",
+            "If the zeros stand for years with no survey or no spawning line, mark them as "
+            "missing.",
         )
     if np.ptp(record.counts) == 0:
-        found.append("Every count is the same, so the intervals have no width and mean nothing.")
-    return found
+        finding = "Every count is the same, so the intervals have no width and mean nothing."
+        yield Caution("no_variation", finding)
 
 
-def _rank_cautions(record: Record, positions: Floats, tails: list[float]) -> list[str]:
-    found = []
+def _rank_cautions(record: Record, positions: Floats, tails: list[float]) -> Iterator[Caution]:
     for side, row in zip(_SIDES, positions, strict=True):
         first, last = _quantiles(row, tails)
-        ends = [(first < 1, "below", "smallest"), (last > len(record.counts), "above", "largest")]
-        found += [
-            f"The record is too short to bound the {side} benchmark: its true value may lie "
-            f"{direction} the {extreme} count."
-            for beyond, direction, extreme in ends
-            if beyond
-        ]
+        start = f"The record is too short to bound the {side} benchmark: its true value may lie"
+        if first < 1:
+            yield Caution("open_limit", f"{start} below the smallest count.")
+        if last > len(record.counts):
+            yield Caution("open_limit", f"{start} above the largest count.")
     if is_autocorrelated(record):
-        found.append(
+        yield Caution(
+            "autocorrelation",
             "Good and bad years come in runs, so the record may not show the stock's full range, "
-            "and the intervals can miss more often than their level says."
+            "and the intervals can miss more often than their level says.",
         )
-    return found
 
 
 def benchmarks(
@@ -201,13 +203,15 @@ def benchmarks(
     counts = record.counts
     tails = tail_shares(level)
     values = _quantiles(counts, pair)
-    cautions = _record_cautions(record, now, generation, values[0])
     coefficients = ()
+    cautions = [*_count_cautions(record, now, generation, values[0])]
     cautions += record_cautions(series.observed())
     if series.in_years is False:
-        cautions.append("The times were taken as years. If they are not, give --time-unit.")
+        remedy = "If they are not, give --time-unit."
+        cautions.append(Caution("time_unit", "The times were taken as years.", remedy))
     if generation_time is None:
-        cautions.append(f"No generation time was given, so {generation:g} years was assumed.")
+        finding = f"No generation time was given, so {generation:g} years was assumed."
+        cautions.append(Caution("assumed_generation_time", finding))
 
     if method == "rank":
         positions = rank_positions(record, pair, replicates, random)
@@ -222,22 +226,24 @@ def benchmarks(
         else:
             starts = _bootstraps.block_starts(len(counts), tuning, replicates, random)
             draws = _bootstraps.block_quantiles(counts, starts, tuning, pair)
-        cautions.append(
+        finding = (
             f"The {method} bootstrap's interval misses more often than its level says, above all "
-            "when good and bad years come in runs or a block is much of the record. Compare rank."
+            "when good and bad years come in runs or a block is much of the record."
         )
+        cautions.append(Caution("interval_method", finding, "Compare rank."))
 
     limits = (_quantiles(row, tails) for row in draws)
     lower, upper = (
         Estimate(value, first, last, level, method)
         for value, (first, last) in zip(values, limits, strict=True)
     )
-    cautions += [
-        f"The interval for the {side} benchmark excludes the benchmark itself, so the {method} "
-        "method does not suit this series."
-        for side, item in zip(_SIDES, (lower, upper), strict=True)
-        if not item.lower <= item.value <= item.upper
-    ]
+    for side, item in zip(_SIDES, (lower, upper), strict=True):
+        if not item.lower <= item.value <= item.upper:
+            finding = (
+                f"The interval for the {side} benchmark excludes the benchmark itself, so the "
+                f"{method} method does not suit this series."
+            )
+            cautions.append(Caution("outside_interval", finding))
     current, years = _current(record, generation)
     red = float(np.mean(current <= draws[0]))
     green = float(np.mean(current > draws[1]))
