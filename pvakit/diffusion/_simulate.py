@@ -13,6 +13,14 @@ from .._core import _checks
 from .._core._checks import Floats, Seed
 from ..errors import InputError
 
+# The odd integers m_k of the Sobol direction numbers m_k / 2**k, for four dimensions.
+_SOBOL_DIRECTIONS = (
+    (1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1),
+    (1, 3, 5, 15, 17, 51, 85, 255, 257, 771, 1285, 3855, 4369, 13107),
+    (1, 3, 3, 9, 29, 23, 71, 197, 209, 627, 1907, 1369, 4109, 12327),
+    (1, 3, 1, 5, 31, 29, 81, 147, 433, 149, 719, 3693, 3841, 11523),
+)
+
 
 @kernel
 def _walk(start: float, means: Floats, spreads: Floats, normals: Floats) -> None:
@@ -107,9 +115,15 @@ def sample_estimates(
 
 @lru_cache(maxsize=1)
 def _sobol_points() -> Floats:
-    from scipy.stats import qmc
+    """The first 2**14 Sobol points, each moved to the centre of its cell.
 
-    return qmc.Sobol(4, scramble=False).random_base2(14).T + 2.0**-15
+    They are those of ``scipy.stats.qmc.Sobol``, which takes half a second to import.
+    """
+    points = np.zeros((4, 1), dtype=np.int64)
+    for k, directions in enumerate(np.transpose(_SOBOL_DIRECTIONS), start=1):
+        reflected = points[:, ::-1] ^ (directions[:, None] << (14 - k))  # in Gray-code order
+        points = np.hstack([points, reflected])
+    return (points + 0.5) / 2**14
 
 
 @lru_cache(maxsize=32)

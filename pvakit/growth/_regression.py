@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
 
 from .._core._checks import Floats
 from .._display import _wording
@@ -122,6 +121,8 @@ class Regression:
         (self.coefficients,) = _parameter_draws(steps, best, np.zeros(1, int), sd, np.zeros(2))
 
     def _best_shape(self) -> Floats:
+        from scipy import optimize
+
         place = int(self.lines.squares.argmin())
         if place in (0, _GRID - 1):
             name, simpler = ("theta", "gompertz") if self.model != "allee" else ("A", "ricker")
@@ -142,6 +143,8 @@ class Regression:
 
     def plausible_shapes(self, critical: float) -> tuple[float, float]:
         """The profile interval, for a squared t quantile. An end of the grid is an open limit."""
+        from scipy import optimize
+
         limit = self.variance * self.q * (1 + critical / (self.q - 3))
         best = self.coefficients[THETA if self.model == "theta-logistic" else ALLEE]
         inside = [*self.shapes[self.lines.squares <= limit].tolist(), float(best)]

@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 from scipy import optimize
+from scipy.stats import qmc
 from support import share_margin
 
 from pvakit import CountSeries, InputError, datasets, diffusion
+from pvakit.diffusion import _simulate
 
 
 def dense_fit(series):
@@ -91,3 +93,8 @@ def test_a_fit_with_no_process_variance_does_not_claim_certainty():
 def test_other_intervals_are_refused(bears):
     with pytest.raises(InputError, match="choose 'pivot'"):
         diffusion.fit(bears, variance="state-space").risk(threshold=5, horizon=5, method="wz")
+
+
+def test_the_sobol_points_are_scipys():
+    expected = qmc.Sobol(4, scramble=False).random_base2(14).T + 2.0**-15
+    np.testing.assert_array_equal(_simulate._sobol_points(), expected)
