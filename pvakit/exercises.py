@@ -18,7 +18,7 @@ def answers() -> dict[str, dict[str, dict[str, Any]]]:
     return {k: v for file in files for k, v in yaml.safe_load(file.read_text("utf-8")).items()}
 
 
-def _verdict(given: Any, value: Any, hint: str, within: float | None = None) -> str:
+def _verdict(given: object, value: str | float, hint: str, within: float | None = None) -> str:
     if given is ...:
         return "not answered yet. Put your result in place of the three dots."
     if isinstance(value, str | bool):
@@ -37,7 +37,7 @@ def _verdict(given: Any, value: Any, hint: str, within: float | None = None) -> 
     return f"too {'high' if given > value else 'low'}. {hint}"
 
 
-def check(exercise: str, **results: Any) -> None:
+def check(exercise: str, **results: object) -> None:
     """Say whether each result is right, with a hint if it is not. It needs no network.
 
     A simulated result may differ from the book's by its Monte Carlo error.

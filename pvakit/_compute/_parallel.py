@@ -5,15 +5,15 @@ safe inside any executor that a user brings: threads, forked processes or Dask w
 """
 
 import os
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from functools import partial
 from typing import Any, TypeVar
 
 import numba
 
 from ..errors import InputError
-from ._progress import inside_task, is_inside_task, progress_bar
+from ._progress import progress_bar, task_state
 from ._release import code_release
 
 Item = TypeVar("Item")
@@ -22,7 +22,7 @@ Answer = TypeVar("Answer")
 
 def thread_count() -> int:
     """Every core, unless NUMBA_NUM_THREADS or ``numba.set_num_threads`` asks for fewer."""
-    if is_inside_task():
+    if task_state.active:
         return 1
     try:
         numba.threading_layer()
@@ -38,36 +38,28 @@ def _as_task(release: str, function: Callable[..., Answer], *arguments: Any) -> 
             f"A worker has pvakit {code_release()}, but this machine has {release}, so their "
             "figures could differ. Install the same pvakit on every worker, and restart them."
         )
-    before = is_inside_task()
-    inside_task.active = True
+    before = task_state.active
+    task_state.active = True
     try:
         return function(*arguments)
     finally:
-        inside_task.active = before
+        task_state.active = before
 
 
 def submit(pool: Executor, function: Callable[..., Answer], *arguments: Any) -> Future[Answer]:
     return pool.submit(_as_task, code_release(), function, *arguments)
 
 
-def each_in_order(
-    function: Callable[[Item], Answer], items: Sequence[Item], executor: Executor | None = None
+def _each_in_order(
+    function: Callable[[Item], Answer], items: Sequence[Item], executor: Executor | None
 ) -> Iterator[Answer]:
-    """Yield ``function`` of each item, worked out on threads or on ``executor``."""
-    if executor is None and (len(items) < 2 or thread_count() == 1):
+    if executor is not None:
+        yield from executor.map(partial(_as_task, code_release(), function), items)
+    elif len(items) < 2 or thread_count() == 1:
         yield from map(function, items)
-        return
-    pool = executor or ThreadPoolExecutor(min(len(items), thread_count()))
-    futures: deque[Future[Answer]] = deque()
-    try:
-        futures.extend(submit(pool, function, item) for item in items)
-        while futures:
-            yield futures.popleft().result()
-    finally:
-        for future in futures:
-            future.cancel()
-        if executor is None:
-            pool.shutdown()
+    else:
+        with ThreadPoolExecutor(min(len(items), thread_count())) as pool:
+            yield from _each_in_order(function, items, pool)
 
 
 def map_in_order(
@@ -78,12 +70,12 @@ def map_in_order(
     label: str = "",
     progress: bool | None = False,
 ) -> list[Answer]:
-    """The answers of ``each_in_order`` as a list, with a progress bar if one is wanted."""
+    """Apply ``function`` to each item, on threads or on ``executor``, with an optional bar."""
     if progress is False:
-        return list(each_in_order(function, items, executor))
+        return list(_each_in_order(function, items, executor))
     answers = []
     with progress_bar(len(items), label, progress) as bar:
-        for answer in each_in_order(function, items, executor):
+        for answer in _each_in_order(function, items, executor):
             answers.append(answer)
             bar.update()
     return answers

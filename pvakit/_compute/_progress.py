@@ -7,7 +7,12 @@ import time
 from functools import cache
 from typing import Any, Self
 
-inside_task = threading.local()  # of an executor, where nothing is shown
+
+class _TaskState(threading.local):
+    active = False  # whether this thread is running an executor's task, which shows no progress
+
+
+task_state = _TaskState()
 
 _BETWEEN_LINES = 5.0  # seconds, where a line cannot be redrawn
 
@@ -25,13 +30,9 @@ def _bar_class() -> Any:
     return Bar
 
 
-def is_inside_task() -> bool:
-    return getattr(inside_task, "active", False)
-
-
 def progress_bar(total: int, label: str, show: bool | None = None) -> Any:
     """By default the bar appears only once a run has lasted two seconds."""
-    hidden = show is False or (show is None and is_inside_task())
+    hidden = show is False or (show is None and task_state.active)
     return _bar_class()(
         total=total,
         desc=label,
@@ -54,7 +55,7 @@ class Waiting:
         self.ended = threading.Event()
 
     def __enter__(self) -> Self:
-        if not os.environ.get("TQDM_DISABLE") and not is_inside_task():
+        if not os.environ.get("TQDM_DISABLE") and not task_state.active:
             threading.Thread(target=self._watch, daemon=True).start()
         return self
 

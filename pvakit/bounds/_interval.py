@@ -5,7 +5,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._core._checks import Floats
 from ..errors import InputError
@@ -71,7 +71,7 @@ class Interval:
             width = np.nextafter(self.upper - self.lower, np.inf)
         return np.where(self.upper == self.lower, 0, width)[()]
 
-    def contains(self, other: "Interval | ArrayLike") -> Any:
+    def contains(self, other: "Interval | ArrayLike") -> NDArray[np.bool_]:
         """Return whether each interval holds ``other``, a number or an interval."""
         inner = as_interval(other)
         return (self.lower <= inner.lower) & (inner.upper <= self.upper)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -65,7 +65,7 @@ class Hindcast(Tabular):
         )
         return (Caution("few_windows", finding),)
 
-    def where(self, chosen: Any) -> "Hindcast":
+    def where(self, chosen: "pd.Series") -> "Hindcast":
         """Return the hindcast for some rows, such as ``result.forecasts["trend"] < 0``."""
         if not np.any(chosen):
             raise InputError("No forecast meets that condition. Choose a wider one.")

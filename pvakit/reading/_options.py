@@ -23,19 +23,19 @@ def option(name: str, value: str = "") -> str:
     return f"{flag} ({name}= in Python)"
 
 
-def _as_given(name: str, value: Any) -> Any:
+def _as_given(name: str, value: object) -> object:
     return value
 
 
-def _text(name: str, value: Any) -> str:
+def _text(name: str, value: object) -> str:
     return str(value)
 
 
-def _several(name: str, value: Any) -> tuple[Any, ...]:
+def _several(name: str, value: object) -> tuple[object, ...]:
     return tuple(value) if isinstance(value, list | tuple) else (value,)
 
 
-def _encoding(name: str, value: Any) -> str:
+def _encoding(name: str, value: object) -> str:
     try:
         "a".encode(str(value))
     except LookupError:
@@ -43,14 +43,14 @@ def _encoding(name: str, value: Any) -> str:
     return str(value)
 
 
-def _delimiter(name: str, value: Any) -> str:
+def _delimiter(name: str, value: object) -> str:
     character = "\t" if value in ("tab", "\\t") else str(value)
     if len(character) != 1 or character in '"\r\n':
         raise InputError("delimiter must be one character, such as ';', or the word tab.")
     return character
 
 
-def _replacements(name: str, value: Any) -> dict[str, float]:
+def _replacements(name: str, value: object) -> dict[str, float]:
     """From a mapping, or from the command line's list of TEXT=N."""
     if isinstance(value, list) and all("=" in str(item)[1:] for item in value):
         value = dict(item.rsplit("=", 1) for item in value)
@@ -65,11 +65,11 @@ def _replacements(name: str, value: Any) -> dict[str, float]:
     return found
 
 
-def _month(name: str, value: Any) -> int:
+def _month(name: str, value: object) -> int:
     return _checks.whole(name, value, maximum=12)
 
 
-def _base(name: str, value: Any) -> str:
+def _base(name: str, value: object) -> str:
     return _checks.choice(name, str(value), ("e", "10", "2", "no"))
 
 
