@@ -5,7 +5,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._core._checks import Floats
 from ..errors import InputError
@@ -68,11 +68,10 @@ class Interval:
     def width(self) -> Floats:
         """The distance between the ends, rounded up."""
         with np.errstate(over="ignore"):
-            return np.where(
-                self.upper == self.lower, 0, np.nextafter(self.upper - self.lower, np.inf)
-            )[()]
+            width = np.nextafter(self.upper - self.lower, np.inf)
+        return np.where(self.upper == self.lower, 0, width)[()]
 
-    def contains(self, other: "Interval | ArrayLike") -> Any:
+    def contains(self, other: "Interval | ArrayLike") -> NDArray[np.bool_]:
         """Return whether each interval holds ``other``, a number or an interval."""
         inner = as_interval(other)
         return (self.lower <= inner.lower) & (inner.upper <= self.upper)

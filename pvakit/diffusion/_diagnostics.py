@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from .._core import _checks
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
 from .._display import _html, _wording
 from ..errors import InputError
@@ -68,7 +69,7 @@ class Diagnostics(Result):
     times: Floats
     residuals: Floats
     outliers: Floats
-    cautions: tuple[str, ...] = ()
+    cautions: Cautions = ()
 
     def to_frame(self) -> "pd.DataFrame":
         """Return one row for each check."""
@@ -97,7 +98,7 @@ class Diagnostics(Result):
 
 
 # For each check: the finding and the advice when it is flagged, and the finding when it is not.
-_WORDS = {
+_MESSAGES = {
     "normality": (
         "The changes do not follow a normal curve.",
         "If the lower tail is the long one, expect more crashes than this model allows, and "
@@ -130,7 +131,7 @@ _WORDS = {
 
 
 def _outlier_p_values(residuals: Floats, gaps: Floats) -> Floats:
-    """Judge each change against a fit to the others, with Bonferroni's allowance for looking."""
+    """Bonferroni-corrected p-values of the externally studentised residuals."""
     q = len(gaps)
     own = residuals**2 / (1 - gaps / gaps.sum())
     total = residuals @ residuals
@@ -138,7 +139,7 @@ def _outlier_p_values(residuals: Floats, gaps: Floats) -> Floats:
     return np.minimum(1, 2 * q * special.stdtr(q - 2, -np.sqrt(own / others)))
 
 
-def _slowing(log_sizes: Floats, gaps: Floats) -> Floats:
+def _density_dependence(log_sizes: Floats, gaps: Floats) -> Floats:
     """Minus the partial correlation of growth with size, as in Dennis and Taper's Ricker test."""
     before = log_sizes[..., :-1]
     sizes = np.exp(before - before.max(axis=-1, keepdims=True))
@@ -148,7 +149,8 @@ def _slowing(log_sizes: Floats, gaps: Floats) -> Floats:
     return -(crowding * growth).sum(axis=-1) / np.maximum(scale, 1e-300)
 
 
-def _rank(observed: Floats | float, simulated: Floats) -> float:
+def _p_value(observed: Floats | float, simulated: Floats) -> float:
+    """The one-sided Monte Carlo p-value."""
     return (1 + int((simulated >= observed).sum())) / (1 + len(simulated))
 
 
@@ -183,8 +185,8 @@ def diagnose(
     variance = float(residuals @ residuals) / (len(gaps) - 1)
     standard = residuals / math.sqrt(variance)
     if len(times) < _FEWEST_COUNTS:
-        caution = f"The assumptions were not checked: that takes at least {_FEWEST_COUNTS} counts."
-        return Diagnostics({}, times[1:], standard, np.empty(0), (caution,))
+        finding = f"The assumptions were not checked: that takes at least {_FEWEST_COUNTS} counts."
+        return Diagnostics({}, times[1:], standard, np.empty(0), (Caution("unchecked", finding),))
 
     drift = float(changes.sum() / gaps.sum())
     null = simulate(
@@ -199,15 +201,17 @@ def diagnose(
     null_changes = np.diff(null)
     correlation = lag_one_correlation(residuals)
     null_correlations = lag_one_correlation(scaled_residuals(null_changes, gaps))
-    runs, reversals = (_rank(sign * correlation, sign * null_correlations) for sign in (1, -1))
+    runs, reversals = (_p_value(sign * correlation, sign * null_correlations) for sign in (1, -1))
     outlying = _outlier_p_values(residuals, gaps)
     evidence = observation_error_evidence(np.vstack([changes, null_changes]), gaps)
     p_values = {
         "normality": float(shapiro(standard).pvalue),
         "outliers": float(outlying.min()),
         "autocorrelation": min(1.0, 2 * min(runs, reversals)),
-        "observation error": _rank(evidence[0], evidence[1:]),
-        "density dependence": _rank(_slowing(log_sizes, gaps), _slowing(null, gaps)),
+        "observation error": _p_value(evidence[0], evidence[1:]),
+        "density dependence": _p_value(
+            _density_dependence(log_sizes, gaps), _density_dependence(null, gaps)
+        ),
     }
     outliers = times[1:][outlying <= significance]
     details = {
@@ -219,14 +223,9 @@ def diagnose(
     }
     checks = {}
     for name, p_value in p_values.items():
-        alarm, advice, quiet = _WORDS[name]
+        alarm, advice, quiet = _MESSAGES[name]
         flagged = p_value <= significance
         finding = (alarm if flagged else quiet).format(**details)
-        checks[name] = Check(
-            name,
-            p_value,
-            flagged,
-            finding,
-            advice if flagged else "A short record can miss a fault.",
-        )
+        advice = advice if flagged else "A short record can miss a fault."
+        checks[name] = Check(name, p_value, flagged, finding, advice)
     return Diagnostics(checks, times[1:], standard, outliers)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from .._compute import _parallel
 from .._core import _checks
 from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
@@ -22,7 +23,7 @@ from ..errors import InputError
 from ..estimate import Estimate, Risk, risk_from_logits, tail_shares
 from ..series import CountSeries, observed_counts, record_cautions
 from . import _variances
-from ._formulas import standard_units
+from ._formulas import standard_units, standardise
 from ._limits import BOOTSTRAP_REPLICATES, METHODS, limit_logits
 from ._tails import logit_risks
 
@@ -276,18 +277,14 @@ class Fit(ProjectionModel):
         cautions = self.cautions
         logits = np.empty((3, len(horizons)))
         if self._state_space is None:
-            scaled_distance, scaled_drift = standard_units(
-                self.drift.value, self.variance.value, distances, horizons
-            )
-            drift_error = np.sqrt(horizons / self.span)
-            df = np.full(len(scaled_distance), self.increments - 1.0)
-            standard = np.array([scaled_distance, scaled_drift, drift_error, df])
             # Each point of a bootstrap has the same seed, so that it does not depend on the others.
-            parts = np.hsplit(standard, len(df)) if method == "bootstrap" else [standard]
-            seed = _checks.whole_seed(seed) if len(parts) > 1 else seed
-            logits[1:] = np.hstack(
-                [limit_logits(method, *part.copy(), level, replicates, seed) for part in parts]  # type: ignore[call-arg]
-            )
+            size = 1 if method == "bootstrap" else len(horizons)
+            seed = _checks.whole_seed(seed) if size < len(horizons) else seed
+            drift, variance = np.full(size, self.drift.value), np.full(size, self.variance.value)
+            for part in _parallel.slices(len(horizons), size):
+                ahead = distances[part], horizons[part]
+                fits = standardise(drift, variance, *ahead, self.increments, self.span)
+                logits[1:, part] = limit_logits(method, *fits, level, replicates, seed)
         elif method == "pivot":
             drift, variance, _ = self._state_space.draws
             for i, horizon in enumerate(horizons):

@@ -1,6 +1,7 @@
-"""How long a record it takes to settle a question."""
+"""The length of record needed to show that a risk is above or below a threshold."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
@@ -9,15 +10,22 @@ import numpy as np
 from scipy import special
 
 from .._core import _checks
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats
 from .._display import _wording
 from ..estimate import Estimate, Result
-from ._formulas import risk_logits, standard_units
+from ._formulas import risk_logits, standardise
 from ._limits import limit_logits
-from ._simulate import even_draws
+from ._simulate import quasi_random_draws
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_ASSUMED_PARAMETERS = Caution(
+    "assumed_parameters",
+    "The plan takes the drift, variance and distance given as true, and counts as exact.",
+    "Try other plausible values too.",
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -41,10 +49,7 @@ class Plan(Result):
     assurance: float
     lengths: Floats
     chances: Floats
-    cautions: tuple[str, ...] = (
-        "The plan takes the drift, variance and distance given as true, and counts as exact. Try "
-        "other plausible values too.",
-    )
+    cautions: Cautions = (_ASSUMED_PARAMETERS,)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the chance of a clear answer for each length of record."""
@@ -93,12 +98,9 @@ def years_needed(
 
     @cache
     def chance(q: int) -> float:
-        chi_square, normal, _, _ = even_draws(q - 1)
+        chi_square, normal, _, _ = quasi_random_draws(q - 1)
         estimates = drift + normal * math.sqrt(variance / q), variance * chi_square / q
-        scaled_distance, scaled_drift = standard_units(*estimates, np.array([distance]), horizon)
-        drift_error = np.full(len(scaled_distance), math.sqrt(horizon / q))
-        df = np.full(len(scaled_distance), q - 1.0)
-        lower, upper = limit_logits("wz", scaled_distance, scaled_drift, drift_error, df, level)
+        lower, upper = limit_logits("wz", *standardise(*estimates, distance, horizon, q, q), level)
         return float(np.mean(upper < bar if below else lower > bar))
 
     lengths = np.unique(np.geomspace(2, longest, 20).round())
@@ -107,9 +109,6 @@ def years_needed(
     if chances[-1] >= assurance:
         too_short = int(lengths[chances < assurance].max(initial=1))
         years = int(lengths[lengths > too_short][0])
-        while years - too_short > 1:
-            middle = (years + too_short) // 2
-            too_short, years = (
-                (too_short, middle) if chance(middle) >= assurance else (middle, years)
-            )
+        shorter = range(years - 1, too_short, -1)
+        years -= bisect_left(shorter, True, key=lambda q: chance(q) < assurance)
     return Plan(years, "below" if below else "above", risk_threshold, assurance, lengths, chances)

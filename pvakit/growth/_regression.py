@@ -1,10 +1,10 @@
-"""Least squares of growth on size, and the other parameters that would fit nearly as well."""
+"""Least squares of growth on size, with profile intervals and draws of the parameters."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from .._core._checks import Floats
 from .._display import _wording
@@ -15,7 +15,7 @@ from ._stepping import ALLEE, CENTRE, HEIGHT, SD, SLOPE, THETA, crowding
 # Each model's number of parameters, with the variance.
 MODELS = {"independent": 2, "ricker": 3, "gompertz": 3, "theta-logistic": 4, "allee": 4}
 _GRID = 60
-_LEEWAY = 0.2  # by which a gap may differ from the usual step, as survey dates do
+_GAP_TOLERANCE = 0.2  # by which a gap may differ from the usual step, as survey dates do
 
 
 class Steps(NamedTuple):
@@ -29,10 +29,10 @@ class Steps(NamedTuple):
 
 def steps_of(series: CountSeries) -> Steps:
     gaps = np.diff(series.times)
-    alike = np.abs(gaps[:, None] / np.unique(gaps)[:500] - 1) <= _LEEWAY
+    alike = np.abs(gaps[:, None] / np.unique(gaps)[:500] - 1) <= _GAP_TOLERANCE
     used = alike[:, alike.sum(axis=0).argmax()]
     step = float(np.median(gaps[used]))
-    if unit_of(series) == "year" and abs(step - round(step)) <= _LEEWAY * round(step):
+    if unit_of(series) == "year" and abs(step - round(step)) <= _GAP_TOLERANCE * round(step):
         step = float(round(step))
     notes = []
     if step != 1:
@@ -59,9 +59,8 @@ class Lines(NamedTuple):
 
 def _lines(steps: Steps, model: str, shapes: Floats) -> Lines:
     """``shapes`` are values of theta or of the Allee size, where the model has one."""
-    theta = (
-        shapes if model == "theta-logistic" else np.full(len(shapes), float(model != "gompertz"))
-    )
+    fixed_theta = np.full(len(shapes), float(model != "gompertz"))
+    theta = shapes if model == "theta-logistic" else fixed_theta
     allee = shapes if model == "allee" else np.zeros(len(shapes))
     logs = np.log(steps.sizes)
     x = crowding(logs - logs.mean(), theta[:, None])
@@ -123,6 +122,8 @@ class Regression:
         (self.coefficients,) = _parameter_draws(steps, best, np.zeros(1, int), sd, np.zeros(2))
 
     def _best_shape(self) -> Floats:
+        from scipy import optimize
+
         place = int(self.lines.squares.argmin())
         if place in (0, _GRID - 1):
             name, simpler = ("theta", "gompertz") if self.model != "allee" else ("A", "ricker")
@@ -143,6 +144,8 @@ class Regression:
 
     def plausible_shapes(self, critical: float) -> tuple[float, float]:
         """The profile interval, for a squared t quantile. An end of the grid is an open limit."""
+        from scipy import optimize
+
         limit = self.variance * self.q * (1 + critical / (self.q - 3))
         best = self.coefficients[THETA if self.model == "theta-logistic" else ALLEE]
         inside = [*self.shapes[self.lines.squares <= limit].tolist(), float(best)]
@@ -172,7 +175,7 @@ class Regression:
         return _parameter_draws(self.steps, self.lines, rows, sds, normals)
 
     def for_futures(self, count: int, random: np.random.Generator) -> Floats:
-        """As a Latin hypercube. A draw in which crowding speeds growth is taken as independent."""
+        """As a Latin hypercube. A draw with positive density dependence is made independent."""
         df, weights = self._grid_weights()
         ranks = random.permuted(np.tile(np.arange(count), (4, 1)), axis=1)
         grid, spread, *normals = (ranks + random.uniform(1e-9, 1, ranks.shape)) / count

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._core._cautions import Caution, Cautions
 from .._display import _html, _wording
 from ..errors import InputError
 from ..estimate import Tabular
@@ -19,6 +20,10 @@ _ENOUGH_EXTINCTIONS = 20
 _RESAMPLES = 2000
 _ENOUGH_WINDOWS = 50
 _ENOUGH_SOURCES = 5
+
+
+def _window_count(forecasts: "pd.DataFrame") -> int:
+    return len(forecasts[["population", "origin"]].drop_duplicates())
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -42,23 +47,25 @@ class Hindcast(Tabular):
     event: str = "fall"
 
     @property
-    def cautions(self) -> tuple[str, ...]:
+    def cautions(self) -> Cautions:
         """Says if there are too few windows to tell the models apart."""
-        windows = len(self.forecasts[["population", "origin"]].drop_duplicates())
-        lost = len(self.forecasts.query("happened")[["population", "origin"]].drop_duplicates())
+        windows = _window_count(self.forecasts)
+        lost = _window_count(self.forecasts.query("happened"))
         if self.event == "extinction" and lost < _ENOUGH_EXTINCTIONS:
-            return (
+            finding = (
                 f"With only {_wording.counted(lost, 'extinction')}, chance can easily decide which "
-                "model scores best. Series chosen because they died out cannot test a chance.",
+                "model scores best. Series chosen because they died out cannot test a chance."
             )
+            return (Caution("few_extinctions", finding),)
         if windows >= _ENOUGH_WINDOWS:
             return ()
-        return (
+        finding = (
             f"With only {_wording.counted(windows, 'window')}, chance can easily decide which "
-            "model scores best, and the base rate, which knows the outcomes, is hard to beat.",
+            "model scores best, and the base rate, which knows the outcomes, is hard to beat."
         )
+        return (Caution("few_windows", finding),)
 
-    def where(self, chosen: Any) -> "Hindcast":
+    def where(self, chosen: "pd.Series") -> "Hindcast":
         """Return the hindcast for some rows, such as ``result.forecasts["trend"] < 0``."""
         if not np.any(chosen):
             raise InputError("No forecast meets that condition. Choose a wider one.")
@@ -81,7 +88,7 @@ class Hindcast(Tabular):
             usual = part.groupby("decline")["happened"].transform("mean")
             constant_errors = (usual - part["happened"]) ** 2
             rows[model] = {
-                "windows": len(part[["population", "origin"]].drop_duplicates()),
+                "windows": _window_count(part),
                 "brier": errors.mean(),
                 "brier_se": self._standard_error(errors, part["source"]),
                 "constant": constant_errors.mean(),
@@ -122,7 +129,7 @@ class Hindcast(Tabular):
         return pd.DataFrame(rows)
 
     def _standard_error(self, values: "pd.Series", sources: "pd.Series") -> float:
-        """Of the mean, by resampling whole sources."""
+        """The standard error of the mean, by a cluster bootstrap over sources."""
         totals = values.groupby(sources).agg(["sum", "size"]).to_numpy(dtype=float)
         if len(totals) < _ENOUGH_SOURCES:
             return math.nan

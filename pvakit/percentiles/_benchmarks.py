@@ -1,19 +1,20 @@
 """Benchmarks, current abundance and status."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._core import _checks
+from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
 from .._display import _wording
 from ..errors import InputError
 from ..estimate import Estimate, Result, tail_shares
 from ..series import CountSeries, record_cautions
 from . import _bootstraps
-from ._rank import comes_in_runs, rank_positions
+from ._rank import is_autocorrelated, rank_positions
 from ._record import Record, record_of
 
 METHODS = ("rank", "naive", "block", "model")
@@ -53,7 +54,7 @@ class Benchmarks(Result):
     probabilities: dict[str, float]
     autoregression: tuple[float, ...]
     notes: tuple[str, ...]
-    cautions: tuple[str, ...]
+    cautions: Cautions
     floor: float | None = None
 
     def _title(self) -> str:
@@ -70,7 +71,9 @@ class Benchmarks(Result):
         }
 
 
-def _scheme(method: str, options: Sequence[str], block_length: int | None, lags: int | None) -> int:
+def _tuning_parameter(
+    method: str, options: Sequence[str], block_length: int | None, lags: int | None
+) -> int:
     """The one number that tunes a bootstrap: its block length, or its lags."""
     _checks.choice("method", method, options)
     for name, value, owner in [("block_length", block_length, "block"), ("lags", lags, "model")]:
@@ -87,10 +90,7 @@ def _quantiles(values: Floats, shares: Iterable[float]) -> list[float]:
     needed = [int(place) + step for place, _ in places for step in (0, 1)]
     ordered = np.partition(values, needed)
     pairs = ordered[needed].reshape(-1, 2).tolist()
-    return [
-        below + rest * (above - below)
-        for (below, above), (_, rest) in zip(pairs, places, strict=True)
-    ]
+    return [low + rest * (high - low) for (low, high), (_, rest) in zip(pairs, places, strict=True)]
 
 
 def _current(record: Record, generation: float) -> tuple[float, Floats]:
@@ -101,45 +101,46 @@ def _current(record: Record, generation: float) -> tuple[float, Floats]:
     return math.exp(record.logs[recent].mean()), record.years[recent]
 
 
-def _record_cautions(record: Record, now: float, generation: float, lowest: float) -> list[str]:
-    found = []
+def _count_cautions(record: Record, now: float, generation: float, low: float) -> Iterator[Caution]:
+    """``low`` is the lower benchmark."""
     if len(record.counts) < _ENOUGH_COUNTS:
-        found.append(
+        yield Caution(
+            "few_counts",
             f"There are only {len(record.counts)} counts. Benchmarks from fewer than "
-            f"{_ENOUGH_COUNTS} are unreliable."
+            f"{_ENOUGH_COUNTS} are unreliable.",
         )
     if record.years[-1] <= math.floor(now) - max(generation, record.step):
-        found.append(
+        yield Caution(
+            "old_record",
             f"There is no count in the last generation before {now:.0f}: the status is that of "
-            f"{record.years[-1]:.0f}, not of today."
+            f"{record.years[-1]:.0f}, not of today.",
         )
-    if lowest == 0:
-        found.append(
-            "The lower benchmark is zero, so any fish at all lift the status out of red. If the "
-            "zeros stand for years with no survey or no spawning line, mark them as missing."
+    if low == 0:
+        yield Caution(
+            "zero_benchmark",
+            "The lower benchmark is zero, so any fish at all lift the status out of red.",
+            "If the zeros stand for years with no survey or no spawning line, mark them as "
+            "missing.",
         )
     if np.ptp(record.counts) == 0:
-        found.append("Every count is the same, so the intervals have no width and mean nothing.")
-    return found
+        finding = "Every count is the same, so the intervals have no width and mean nothing."
+        yield Caution("no_variation", finding)
 
 
-def _rank_cautions(record: Record, positions: Floats, tails: list[float]) -> list[str]:
-    found = []
+def _rank_cautions(record: Record, positions: Floats, tails: list[float]) -> Iterator[Caution]:
     for side, row in zip(_SIDES, positions, strict=True):
         first, last = _quantiles(row, tails)
-        ends = [(first < 1, "below", "smallest"), (last > len(record.counts), "above", "largest")]
-        found += [
-            f"The record is too short to bound the {side} benchmark: its true value may lie "
-            f"{direction} the {extreme} count."
-            for beyond, direction, extreme in ends
-            if beyond
-        ]
-    if comes_in_runs(record):
-        found.append(
+        start = f"The record is too short to bound the {side} benchmark: its true value may lie"
+        if first < 1:
+            yield Caution("open_limit", f"{start} below the smallest count.")
+        if last > len(record.counts):
+            yield Caution("open_limit", f"{start} above the largest count.")
+    if is_autocorrelated(record):
+        yield Caution(
+            "autocorrelation",
             "Good and bad years come in runs, so the record may not show the stock's full range, "
-            "and the intervals can miss more often than their level says."
+            "and the intervals can miss more often than their level says.",
         )
-    return found
 
 
 def benchmarks(
@@ -188,7 +189,7 @@ def benchmarks(
     'green'
     """
     record = record_of(series)
-    tuning = _scheme(method, METHODS, block_length, lags)
+    tuning = _tuning_parameter(method, METHODS, block_length, lags)
     pair = _checks.quantile_pair(quantiles)
     level = _checks.fraction("level", level)
     replicates = _checks.interval_replicates(replicates, level)
@@ -202,13 +203,15 @@ def benchmarks(
     counts = record.counts
     tails = tail_shares(level)
     values = _quantiles(counts, pair)
-    cautions = _record_cautions(record, now, generation, values[0])
     coefficients = ()
+    cautions = [*_count_cautions(record, now, generation, values[0])]
     cautions += record_cautions(series.observed())
     if series.in_years is False:
-        cautions.append("The times were taken as years. If they are not, give --time-unit.")
+        remedy = "If they are not, give --time-unit."
+        cautions.append(Caution("time_unit", "The times were taken as years.", remedy))
     if generation_time is None:
-        cautions.append(f"No generation time was given, so {generation:g} years was assumed.")
+        finding = f"No generation time was given, so {generation:g} years was assumed."
+        cautions.append(Caution("assumed_generation_time", finding))
 
     if method == "rank":
         positions = rank_positions(record, pair, replicates, random)
@@ -218,28 +221,29 @@ def benchmarks(
         if method == "model":
             model = _bootstraps.yule_walker(record, tuning)
             coefficients = tuple(model.coefficients.tolist())
-            draws = np.quantile(
-                _bootstraps.model_series(record, model, replicates, random), pair, axis=1
-            )
+            rows = _bootstraps.model_series(record, model, replicates, random)
+            draws = np.quantile(rows, pair, axis=1)
         else:
             starts = _bootstraps.block_starts(len(counts), tuning, replicates, random)
             draws = _bootstraps.block_quantiles(counts, starts, tuning, pair)
-        cautions.append(
+        finding = (
             f"The {method} bootstrap's interval misses more often than its level says, above all "
-            "when good and bad years come in runs or a block is much of the record. Compare rank."
+            "when good and bad years come in runs or a block is much of the record."
         )
+        cautions.append(Caution("interval_method", finding, "Compare rank."))
 
     limits = (_quantiles(row, tails) for row in draws)
     lower, upper = (
         Estimate(value, first, last, level, method)
         for value, (first, last) in zip(values, limits, strict=True)
     )
-    cautions += [
-        f"The interval for the {side} benchmark excludes the benchmark itself, so the {method} "
-        "method does not suit this series."
-        for side, item in zip(_SIDES, (lower, upper), strict=True)
-        if not item.lower <= item.value <= item.upper
-    ]
+    for side, item in zip(_SIDES, (lower, upper), strict=True):
+        if not item.lower <= item.value <= item.upper:
+            finding = (
+                f"The interval for the {side} benchmark excludes the benchmark itself, so the "
+                f"{method} method does not suit this series."
+            )
+            cautions.append(Caution("outside_interval", finding))
     current, years = _current(record, generation)
     red = float(np.mean(current <= draws[0]))
     green = float(np.mean(current > draws[1]))
@@ -288,13 +292,12 @@ def resample(
     [27, 27, 27]
     """
     record = record_of(series)
-    tuning = _scheme(method, METHODS[1:], block_length, lags)
+    tuning = _tuning_parameter(method, METHODS[1:], block_length, lags)
     replicates = _checks.whole("replicates", replicates)
     random = _checks.generator(seed)
     if method == "model":
-        rows = _bootstraps.model_series(
-            record, _bootstraps.yule_walker(record, tuning), replicates, random
-        )
+        model = _bootstraps.yule_walker(record, tuning)
+        rows = _bootstraps.model_series(record, model, replicates, random)
     else:
         starts = _bootstraps.block_starts(len(record.counts), tuning, replicates, random)
         rows = _bootstraps.block_series(record.counts, starts, tuning)

@@ -1,6 +1,6 @@
 """Forecasts, and how often they came true."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,6 +8,7 @@ from matplotlib.ticker import PercentFormatter
 
 from .._core import _checks
 from .._core._checks import Seed
+from .._core._projection import ProjectionModel
 from ._results import axes_or_new, counts, log_size_axis
 from ._style import BLUE, GREEN, GREY, ORANGE
 
@@ -26,7 +27,7 @@ def true_sizes(sizes: "Sizes", *, ax: Axes | None = None) -> Axes:
 
 
 def fan(
-    fit: Any,
+    fit: ProjectionModel,
     *,
     horizon: float,
     threshold: float | None = None,
@@ -70,9 +71,8 @@ def reliability(result: "Hindcast", *, ax: Axes | None = None) -> Axes:
     ax.plot([0, 1], [0, 1], color=GREY, linewidth=1)
     for number, (model, rows) in enumerate(result.reliability().groupby("model", sort=False)):
         marker = "os^Dv"[number % 5]
-        ax.errorbar(
-            rows["said"], rows["happened"], 2 * rows["se"], marker=marker, elinewidth=1, label=model
-        )
+        bars = 2 * rows["se"]
+        ax.errorbar(rows["said"], rows["happened"], bars, marker=marker, elinewidth=1, label=model)
     ax.set(xlabel=f"Chance given to each {result.event}", ylabel="Share that happened")
     ax.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
     ax.xaxis.set_major_formatter(PercentFormatter(1))

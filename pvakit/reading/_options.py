@@ -1,7 +1,8 @@
-"""What the user has told the reader."""
+"""The reader's options and their checks."""
 
 import shlex
 from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 from .._core import _checks
@@ -15,28 +16,26 @@ PER_YEAR = {"years": 1, "quarters": 4, "months": 12, "weeks": 365.25 / 7, "days"
 
 
 def option(name: str, value: str = "") -> str:
-    """An option as both kinds of user would write it."""
+    """An option as a command-line flag and as a Python keyword, for a message."""
     flag = f"--{name.replace('_', '-')}"
-    return (
-        f"{flag} {shlex.quote(value)} ({name}={value!r} in Python)"
-        if value
-        else f"{flag} ({name}= in Python)"
-    )
+    if value:
+        return f"{flag} {shlex.quote(value)} ({name}={value!r} in Python)"
+    return f"{flag} ({name}= in Python)"
 
 
-def _as_given(name: str, value: Any) -> Any:
+def _as_given(name: str, value: object) -> object:
     return value
 
 
-def _text(name: str, value: Any) -> str:
+def _text(name: str, value: object) -> str:
     return str(value)
 
 
-def _several(name: str, value: Any) -> tuple[Any, ...]:
+def _several(name: str, value: object) -> tuple[object, ...]:
     return tuple(value) if isinstance(value, list | tuple) else (value,)
 
 
-def _encoding(name: str, value: Any) -> str:
+def _encoding(name: str, value: object) -> str:
     try:
         "a".encode(str(value))
     except LookupError:
@@ -44,14 +43,14 @@ def _encoding(name: str, value: Any) -> str:
     return str(value)
 
 
-def _delimiter(name: str, value: Any) -> str:
+def _delimiter(name: str, value: object) -> str:
     character = "\t" if value in ("tab", "\\t") else str(value)
     if len(character) != 1 or character in '"\r\n':
         raise InputError("delimiter must be one character, such as ';', or the word tab.")
     return character
 
 
-def _replacements(name: str, value: Any) -> dict[str, float]:
+def _replacements(name: str, value: object) -> dict[str, float]:
     """From a mapping, or from the command line's list of TEXT=N."""
     if isinstance(value, list) and all("=" in str(item)[1:] for item in value):
         value = dict(item.rsplit("=", 1) for item in value)
@@ -66,11 +65,11 @@ def _replacements(name: str, value: Any) -> dict[str, float]:
     return found
 
 
-def _month(name: str, value: Any) -> int:
+def _month(name: str, value: object) -> int:
     return _checks.whole(name, value, maximum=12)
 
 
-def _base(name: str, value: Any) -> str:
+def _base(name: str, value: object) -> str:
     return _checks.choice(name, str(value), ("e", "10", "2", "no"))
 
 
@@ -128,7 +127,7 @@ OPTIONS = (
 )
 
 
-class Options:
+class Options(SimpleNamespace):
     """An attribute for each of ``OPTIONS``, checked."""
 
     def __init__(self, **given: Any) -> None:
@@ -136,9 +135,5 @@ class Options:
             _checks.choice("An option", name, [item.name for item in OPTIONS])
         for item in OPTIONS:
             value = given.get(item.name)
-            setattr(
-                self, item.name, item.default if value is None else item.check(item.name, value)
-            )
-
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(name)
+            value = item.default if value is None else item.check(item.name, value)
+            setattr(self, item.name, value)
