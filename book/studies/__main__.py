@@ -19,7 +19,14 @@ SIMULATIONS = (
     "sparse_sums",
     "growth_models",
 )
-REAL = ("forecast_tuning", "hindcasts", "rises", "extinction")
+REAL = (
+    "forecast_tuning",
+    "extinction_tuning",
+    "hindcasts",
+    "rises",
+    "fast_growth",
+    "extinction",
+)
 TABLES = Path(__file__).resolve().parents[2] / "data" / "studies"
 
 if __name__ == "__main__":

@@ -2,10 +2,10 @@
 
 make studies ARGS="extinction /path/to/folder"
 
-The folder holds beetles.csv, protists.csv, caribou.csv, leks.csv and lost_in_the_wild.csv.
+The folder holds beetles.csv, protists.csv, caribou.csv, leks.csv, lost_in_the_wild.csv,
+palmer_adelie.csv and helgeland_sparrows.csv. The constants are those stored by extinction_tuning.
 """
 
-import itertools
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -16,18 +16,19 @@ import loky
 import numpy as np
 import pandas as pd
 
-from pvakit import CountSeries, canonical, diffusion, forecast, growth, hindcast, read_populations
+from pvakit import (
+    CountSeries,
+    canonical,
+    datasets,
+    diffusion,
+    forecast,
+    growth,
+    hindcast,
+    read_populations,
+)
 
 SEED = 22
 REPLICATES = 4000
-TUNING_REPLICATES = 500
-AVERAGED = 0.25  # the best share of the candidates, which differ by less than luck
-CLOSED_GRID = {
-    "demographic_variance": (0.8, 1.2, 1.8),
-    "decline_onset": (0.007, 0.014, 0.028),
-    "decline_rate": (0.2, 0.3, 0.45),
-}
-OPEN_GRID = {"site_loss": (0.005, 0.0065, 0.008, 0.01, 0.012, 0.015, 0.019, 0.024)}
 
 
 class Test(NamedTuple):
@@ -43,6 +44,7 @@ TESTS = {
     "caribou": Test(5, 10),
     "leks": Test(8, 10, closed=False, final_zeros=3),
 }
+WILD = {"palmer_adelie": Test(8, 10), "helgeland_sparrows": Test(8, 10)}  # never tuned on
 RIVALS: dict[str, Callable[..., Any]] = {
     "diffusion": diffusion.fit,
     "state-space": partial(diffusion.fit, variance="state-space"),
@@ -63,7 +65,7 @@ def load(folder: str | Path, name: str) -> Collection:
     path = Path(folder, f"{name}.csv")
     series = read_populations(path, population="population", time="year", count="count")
     table = pd.read_csv(path, dtype=str).groupby("population", sort=False).first()
-    return Collection(series, dict(zip(series, table["source"], strict=True)))
+    return Collection(series, dict(zip(series, table.get("source", table.index), strict=True)))
 
 
 def scored(
@@ -86,37 +88,6 @@ def scored(
 def model(test: Test, constants: dict[str, float]) -> Callable[..., forecast.Fit]:
     assumptions = forecast.Assumptions(**constants)  # type: ignore[arg-type]
     return partial(forecast.fit, closed=test.closed, assumptions=assumptions)
-
-
-def _candidates(test: Test) -> pd.DataFrame:
-    grid = CLOSED_GRID if test.closed else OPEN_GRID
-    return pd.DataFrame(itertools.product(*grid.values()), columns=list(grid))
-
-
-def _trials(collection: Collection, test: Test) -> pd.DataFrame:
-    """Each candidate's chance for each window."""
-    models = {str(n): model(test, dict(row)) for n, row in _candidates(test).iterrows()}
-    return scored(collection, test, models, TUNING_REPLICATES).forecasts
-
-
-def _tuned(test: Test, trials: list[pd.DataFrame]) -> dict[str, float]:
-    """By the log score, which punishes a confident mistake more than the Brier score does.
-
-    A collection weighs as much as the number of populations that it lost. False comfort is the
-    worse fault, so a candidate is ruled out if it expects too few losses in any collection, by
-    more than a standard error.
-    """
-    candidates = _candidates(test)
-    scores = pd.Series(0.0, candidates.index)
-    for rows in trials:
-        number = rows["model"].astype(int)
-        given = rows["chance"].where(rows["happened"], 1 - rows["chance"])
-        losses = -np.log(given.clip(1 / TUNING_REPLICATES))
-        scores += losses.groupby(number).mean() * rows["happened"].groupby(number).sum()
-        lost = rows.loc[number == 0, "happened"]
-        scores[rows["chance"].groupby(number).mean() < lost.mean() - lost.sem()] = np.nan
-    best = candidates.loc[scores.dropna().nsmallest(round(AVERAGED * len(candidates))).index]
-    return {name: float(f"{value:.2g}") for name, value in np.exp(np.log(best).mean()).items()}
 
 
 def held_out_leks(
@@ -153,19 +124,30 @@ def checks(folder: str | Path) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["population", "open", "closed"])
 
 
+def wild(folder: str | Path) -> pd.DataFrame:
+    """The default constants, on wild collections that had no part in making the forecast.
+
+    Litchfield Island's colonies are left out: their total is in lost_in_the_wild.csv.
+    """
+    models = {"forecast": partial(forecast.fit, closed=True), "diffusion": diffusion.fit}
+    models["open"] = partial(forecast.fit, closed=False)
+    tables = []
+    for name, test in WILD.items():
+        whole = load(folder, name)
+        kept = {key: own for key, own in whole.series.items() if not key.startswith("LIT")}
+        for one in models.items():
+            result = scored(whole._replace(series=kept), test, dict([one]))
+            low = result.forecasts.query("chance < 0.02")["happened"]
+            table = result.to_frame()[["windows", "brier", "constant", "said", "happened"]]
+            tables.append(table.assign(low=len(low), low_lost=low.sum(), collection=name))
+    return pd.concat(tables).reset_index().assign(seed=SEED)
+
+
 def run(folder: str) -> dict[str, pd.DataFrame]:
     collections = {name: load(folder, name) for name in TESTS}
-    trials = {name: _trials(collections[name], test) for name, test in TESTS.items()}
-    leks = trials.pop("leks")
-    constants = {
-        name: _tuned(TESTS[name], [rows for other, rows in trials.items() if other != name])
-        for name in trials
-    }
-    by_region = {
-        region: _tuned(TESTS["leks"], [leks[leks["source"] != region]])
-        for region in sorted(set(leks["source"]))
-    }
-    whole = _tuned(TESTS["beetles"], list(trials.values())) | _tuned(TESTS["leks"], [leks])
+    stored = datasets.study("extinction_constants").dropna(subset="held_out").set_index("held_out")
+    constants = {name: dict(row.dropna()) for name, row in stored.iterrows()}
+    by_region = {name: own for name, own in constants.items() if name not in TESTS}
     scores = []
     reliability = []
     for name, test in TESTS.items():
@@ -182,10 +164,9 @@ def run(folder: str) -> dict[str, pd.DataFrame]:
             scores.append(table.assign(collection=name, horizon=test.horizon))
         for result in (results[0], results[-1]):
             reliability.append(result.reliability().assign(collection=name))
-    chosen = pd.DataFrame.from_dict(constants | by_region | {"": whole}, orient="index")
     return {
         "extinction_scores": pd.concat(scores).assign(seed=SEED),
         "extinction_reliability": pd.concat(reliability),
-        "extinction_constants": chosen.rename_axis("held_out").reset_index(),
+        "extinction_wild": wild(folder),
         "extinction_checks": checks(folder),
     }

@@ -24,7 +24,14 @@ from .real_series import TESTS, Collection, collections
 
 KINDS = ["wandering", "regulated", "mixed", "cycling"]
 EVEN = forecast.Assumptions(
-    wandering=1, regulated=1, mixed=1, cycling=1, trends=(1, 1, 1, 1), upside=1, site_loss=0
+    wandering=1,
+    regulated=1,
+    mixed=1,
+    cycling=1,
+    trends=(1, 1, 1, 1),
+    upside=1,
+    growth_fade=0,
+    site_loss=0,
 )
 FOLDS = 5
 RANGES = {

@@ -30,13 +30,14 @@ def scored(collection: Any, models: dict[str, Any]) -> hindcast.Hindcast:
     )
 
 
-def with_upside(upside: float) -> Any:
-    return partial(forecast.fit, assumptions=forecast.Assumptions(upside=upside))
+def with_upside(upside: float, **others: Any) -> Any:
+    return partial(forecast.fit, assumptions=forecast.Assumptions(upside=upside, **others))
 
 
 def run(folder: str) -> dict[str, pd.DataFrame]:
     data = {**real_series.collections(folder), "leks": extinction.load(folder, "leks")}
-    tried = scored(data["salmon"], {str(upside): with_upside(upside) for upside in UPSIDES})
+    # The upside is fitted first, and growth_fade given it.
+    tried = scored(data["salmon"], {str(own): with_upside(own, growth_fade=0) for own in UPSIDES})
     best = float(tried.to_frame()["brier"].idxmin())
     scores = []
     reliability = []

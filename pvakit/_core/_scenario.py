@@ -1,7 +1,7 @@
 """What might be done to a population, or might befall it."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ._checks import Floats
 from ._individuals import why_not_individuals
 from ._zeros import is_tally
 
-# Only a growth model has a capacity to change, or takes these as parameters.
+# Only a growth model takes all of these as parameters.
 _OF_A_GROWTH_MODEL = {"capacity_factor": 1, "autocorrelation": 0, "demographic_variance": 0}
 _FRACTIONS = ("catastrophe_frequency", "catastrophe_severity", "harvest_rate")
 
@@ -25,8 +25,8 @@ class Scenario:
 
     They come on top of what the model holds already: a fitted variance includes any crashes and
     demographic stochasticity that the record saw, and a fitted trend includes any past take.
-    Only the growth models take ``capacity_factor``, ``autocorrelation`` and
-    ``demographic_variance``.
+    Only the growth models take ``autocorrelation`` and ``demographic_variance``. They take
+    ``capacity_factor`` too, as does a forecast that was given a ``capacity``.
 
     Parameters
     ----------
@@ -101,7 +101,7 @@ class Scenario:
 
 
 def model_changes(scenario: Scenario) -> list[str]:
-    """The arguments of a scenario that only a growth model can represent."""
+    """The arguments of a scenario that change the model itself, and not only its sizes."""
     return [name for name, usual in _OF_A_GROWTH_MODEL.items() if getattr(scenario, name) != usual]
 
 
@@ -175,13 +175,21 @@ class ScenarioStep:
     last_time: float
     unit: float  # of the times that it will be given, in the series' own
     random: np.random.Generator
+    has_capacity: bool = False  # whether the model applies ``capacity_factor`` itself
+
+    def capacity_factor(self, ahead: float) -> float:
+        is_acting = acts_in(self.scenario, self.last_time + ahead * self.unit)
+        return self.scenario.capacity_factor if is_acting else 1.0
 
     def __call__(self, sizes: Floats, ahead: float, gap: float) -> Floats:
         own, years = self.scenario, gap * self.unit
-        if unfit := model_changes(own):
+        unfit = model_changes(replace(own, capacity_factor=1) if self.has_capacity else own)
+        if unfit:
             raise InputError(
                 f"Only a growth model, with compensation, can represent {_wording.listing(unfit)}. "
                 "Use growth.compare (--model growth), or a growth_change in its place."
+                + " A forecast can change its capacity, once it is given one (--capacity)."
+                * ("capacity_factor" in unfit)
             )
         if not years:
             return sizes

@@ -87,6 +87,11 @@ def two_digits(chance: float) -> str:
     return "over 99%" if chance > 0.99 else f"{round(100 * chance, 9):.2g}%"
 
 
+def dying_out(chance: float) -> str:
+    """Real populations given less than 2% were lost far more often, so such digits mean nothing."""
+    return "under 2%" if chance < 0.02 else two_digits(chance)
+
+
 def rounded(value: float) -> str:
     """A quantity to two digits, or to three from 100 up."""
     if not math.isfinite(value) or abs(value) >= 1e12:

@@ -17,8 +17,10 @@ die at random about it. A decline may also set in, the more likely the fewer are
 
 from ..curves import Chance
 from ._assumptions import Assumptions
+from ._cautions import TESTED_TO_ZERO as TESTED_TO_ZERO
 from ._cautions import TESTED_YEARS as TESTED_YEARS
 from ._fit import Fit, fit
+from ._fit import as_tested as as_tested
 from ._parts import smoothed_sizes as smoothed_sizes
 from ._results import Evidence, Sizes
 

@@ -10,6 +10,9 @@ from ..errors import InputError
 from ._priors import CLOSED_KINDS, CLOSED_SHAPES, KIND_OF_SHAPE, KINDS, SHAPES, TREND_SDS, Prior
 
 _POSITIVE = ("usual_sd", "decline_rate")
+# The ways in which the future differs from the past: for any population, and for some.
+_OF_ANY = ("sd_change", "drift_change", "pull", "shocks", "jump_rate")
+_OF_SOME = ("growth_fade", "site_loss", "decline_onset")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +43,9 @@ class Assumptions:
     upside : float
         Real populations fall further than they rise. Above both its trend and today's size, a
         future keeps only this share of its excess in log size.
+    growth_fade : float
+        Growth slows, so a positive drift fades as ``exp(-growth_fade * years)``. A negative one
+        goes on.
     site_loss : float
         An open site with a small tally is lost at this yearly rate. The rate is halved at 40
         individuals, is negligible at 100, and is lower for steady counts.
@@ -70,6 +76,7 @@ class Assumptions:
     shocks: float = 0.26
     jump_rate: float = 0.01
     upside: float = 0.55
+    growth_fade: float = 0.075
     site_loss: float = 0.013
     demographic_variance: float = 1.2
     decline_onset: float = 0.011
@@ -91,16 +98,7 @@ class Assumptions:
 
     def unchanging(self) -> Self:
         """Return these assumptions with a future that is just like the past."""
-        changes = [
-            "sd_change",
-            "drift_change",
-            "pull",
-            "shocks",
-            "jump_rate",
-            "site_loss",
-            "decline_onset",
-        ]
-        return replace(self, upside=1, **dict.fromkeys(changes, 0))  # type: ignore[arg-type]
+        return replace(self, upside=1, **dict.fromkeys(_OF_ANY + _OF_SOME, 0))  # type: ignore[arg-type]
 
     def _prior(self, closed: bool = False) -> Prior:
         kinds = np.array([getattr(self, kind) for kind in KINDS])

@@ -14,7 +14,8 @@ from .._display import _wording
 from ..series import CountSeries, record_cautions, usual_gap, year_of
 
 TESTED_YEARS = 20  # how far ahead
-_TESTED_TO_ZERO = 10
+TESTED_TO_ZERO = 10
+_LONG = 5  # years, above a capacity
 _FEWEST_TESTED = 8  # counts
 _FEW = 50  # individuals
 _LARGE = 500
@@ -27,12 +28,6 @@ def of_the_counts(series: CountSeries, closed: bool) -> Iterator[Caution]:
         yield from closed_cautions(series)
     yield from pattern_cautions(series)
     yield from zero_cautions(series, closed=closed and not series.parts)
-    if series.combined_as == "sum" and not closed:
-        yield Caution(
-            "shared_years",
-            "Half of the futures give the subpopulations the same good and bad years, and half "
-            "give each its own. The forecast was tuned on single series, and not on sums.",
-        )
     if usual_gap(series) < 0.6 * year_of(series):
         yield Caution(
             "seasons",
@@ -58,6 +53,19 @@ def of_the_counts(series: CountSeries, closed: bool) -> Iterator[Caution]:
                 "The counts show no variation about their trend. If they were filled in from a "
                 "curve, the forecast is far too sure.",
             )
+
+
+def of_the_capacity(series: CountSeries, capacity: float | None) -> Iterator[Caution]:
+    """One low count among the latest does not show that the capacity holds."""
+    since = min(series.times[-1] - (_LONG - 1) * year_of(series), series.times[-3])
+    if capacity and np.quantile(series.counts[series.times >= since], 0.25) > capacity:
+        yield Caution(
+            "above_capacity",
+            f"The counts have long been above the capacity of {_wording.exact(capacity)}. The "
+            "futures fall to it within a few years, though the counts do not show that they must.",
+            "Check the capacity, and that it is in the counts' own unit.",
+            "serious",
+        )
 
 
 def is_graver(if_closed: float, if_open: float) -> bool:
@@ -93,7 +101,7 @@ def of_a_chance(
 ) -> Iterator[Caution]:
     what, tested = "Forecasts", TESTED_YEARS
     if event.is_near_zero(fit.series):
-        what, tested = "Chances of dying out", _TESTED_TO_ZERO
+        what, tested = "Chances of dying out", TESTED_TO_ZERO
     if horizon > tested * year_of(fit.series):
         yield Caution(
             "untested_horizon",

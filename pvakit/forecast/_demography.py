@@ -1,4 +1,6 @@
-"""A closed population's futures: whole individuals, in a linear birth-death process.
+"""Futures that depend on their own size: under a capacity, or in a closed population.
+
+A closed population is whole individuals, in a linear birth-death process.
 
 Over a step, each individual gives birth at rate b and dies at rate d. The environment sets b - d,
 and the smaller of the two is half of the demographic variance. With ``r = b - d`` and
@@ -13,19 +15,30 @@ Each draw inverts one normal deviate, so that two scenarios can share their rand
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from .._compute._kernels import kernel
 from .._core._checks import Floats
 from .._core._scenario import ScenarioStep
-from .._core._simulation import LARGEST
+from .._core._simulation import LARGEST, sizes_from_logs
 from ._assumptions import Assumptions
 from ._priors import DECLINE_YEARS, onset_rates
 
 _NORMAL_ENOUGH = 8.0  # the mean beyond which a count's distribution is approximated
 _STEEPEST = 30.0  # change of log size in one step
 _SURELY_BOTH_SEXES = 30  # individuals
+_OVERSHOOT_KEPT = 0.5  # of the excess in log size over a capacity, after a year
+
+
+class Conditions(NamedTuple):
+    """What the futures meet, beyond what was fitted."""
+
+    assumptions: Assumptions
+    capacity: float | None = None
+    act: ScenarioStep | None = None
+    onset_years: float = math.inf  # after which no decline sets in, and no open site is lost
 
 
 @kernel
@@ -84,41 +97,55 @@ def births_and_deaths(
     return out
 
 
-def closed_futures(
+def stepped_futures(
     logs: Floats,
     ahead: Floats,
     persistence: Floats,
-    variances: Floats,
+    variances: Floats | None,
     declines: Floats,
-    assumptions: Assumptions,
+    conditions: Conditions,
     random: np.random.Generator,
-    act: ScenarioStep | None = None,
 ) -> Floats:
-    """Whole numbers that follow the environment's log sizes, at times that begin with zero.
+    """Sizes that follow the environment's log sizes, at times that begin with zero.
 
-    A chance gain or loss fades with a future's ``persistence``. ``declines`` are the yearly falls
-    in log size that have set in already; others set in, and end, on the way.
+    They are whole numbers if there are demographic ``variances``. ``declines`` are the yearly falls
+    in log size that have set in already; others set in, and end, on the way. A gain or a loss fades
+    with a future's ``persistence``, but its repair never takes a size above the capacity.
     """
-    paths = len(logs)
+    assumptions, capacity, act, onset_years = conditions
+    paths, least = len(logs), 1e-100 if variances is None else 1
     out = np.empty((len(ahead), paths))
-    out[0] = np.maximum(np.floor(np.exp(logs[:, 0]) + random.random(paths)), 1)
-    excess = np.zeros(paths)  # of the log size, through chance births and deaths
-    for step, gap in enumerate(np.diff(ahead).tolist()):
-        sizes = out[step]
+    out[0] = sizes_from_logs(logs[:, 0].copy())
+    if variances is not None:
+        out[0] = np.maximum(np.floor(out[0] + random.random(paths)), 1)
+    excess, unfelt = np.zeros((2, paths))  # in log size: what will fade, and what is not made up
+    for step, gap in enumerate(np.diff(ahead).tolist(), 1):
+        sizes = out[step - 1]
         waits = random.standard_exponential(paths)
         fresh = random.exponential(assumptions.decline_rate, paths)
-        begins = waits < gap * onset_rates(sizes, assumptions.decline_onset)
+        may_begin = variances is not None and ahead[step] <= onset_years
+        begins = waits < gap * onset_rates(sizes, assumptions.decline_onset * may_begin)
         declines = np.where(declines > 0, declines * (waits > gap / DECLINE_YEARS), fresh * begins)
+        growth = logs[:, step] - logs[:, step - 1] - declines * gap
         repair = excess * (persistence**gap - 1)
-        growth = logs[:, step + 1] - logs[:, step] + repair - declines * gap
-        deviates = random.standard_normal((2, paths))
-        out[step + 1] = births_and_deaths(
-            sizes, growth, variances * gap, assumptions.two_sexes, deviates
-        )
-        excess += repair + np.log(out[step + 1].clip(1) / sizes.clip(1)) - growth
+        if capacity:
+            limit = capacity * (act.capacity_factor(ahead[step]) if act else 1)
+            room = math.log(limit) - np.log(sizes.clip(least)) + unfelt
+            repair = np.minimum(repair, room.clip(0))
+            repair -= (1 - _OVERSHOOT_KEPT**gap) * (growth + repair - room).clip(0)
+        growth += repair
+        excess += repair
+        if variances is None:
+            out[step] = sizes * np.exp(growth)
+        else:
+            noise = variances * gap, assumptions.two_sexes, random.standard_normal((2, paths))
+            out[step] = births_and_deaths(sizes, growth, *noise)
+            excess += np.log(out[step].clip(1) / sizes.clip(1)) - growth
         if act:
-            before = out[step + 1].clip(1)
-            changed = act(out[step + 1], ahead[step + 1], gap)
-            out[step + 1] = np.floor(changed + act.random.random(paths))
-            excess += act.scenario.compensation * np.log(out[step + 1].clip(1) / before)
+            before = out[step].clip(least)
+            out[step] = act(out[step], ahead[step], gap)
+            if variances is not None:
+                out[step] = np.floor(out[step] + act.random.random(paths))
+            changed = excess if act.scenario.compensation else unfelt
+            changed += np.log(out[step].clip(least) / before)
     return out.T

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,20 +26,10 @@ from ..estimate import Estimate, tail_shares
 from ..series import CountSeries, as_one, observed_counts, unit_of, year_of
 from . import _cautions
 from ._assumptions import Assumptions
-from ._parts import closed_posterior, posteriors, total_sizes
+from ._demography import Conditions
+from ._parts import Total, posterior_of, total_of
 from ._posterior import DRAWS, Posterior
-from ._priors import (
-    KIND_OF_SHAPE,
-    KINDS,
-    LOG_WEIGHT,
-    MEAN,
-    ONSET,
-    ONSETS,
-    RATE,
-    SD,
-    SHAPES,
-    SITE_SDS,
-)
+from ._priors import KIND_OF_SHAPE, KINDS, LOG_WEIGHT, ONSET, ONSETS, RATE, SD, SHAPES
 from ._results import Evidence, Sizes
 
 if TYPE_CHECKING:
@@ -61,6 +51,8 @@ class Fit(ProjectionModel):
         The counts that were used.
     closed : bool or None
         Whether it is a closed population; None if that was not said.
+    capacity : float or None
+        The most that the habitat can hold for long, if that was given.
     assumptions : Assumptions
     cautions : tuple of Caution
         Reasons to distrust the forecast. Every chance made from it carries them too.
@@ -72,10 +64,13 @@ class Fit(ProjectionModel):
     level: float
     notes: tuple[str, ...]
     cautions: Cautions
-    _posteriors: list[Posterior]  # one for each subpopulation
+    _total: Total
+    _posterior: Posterior
     _year: float  # in the series' unit of time
     _seed: int
     closed: bool | None = None
+    capacity: float | None = None
+    _onset_years: float = math.inf
 
     @cached_property
     def if_closed(self) -> "Fit | None":
@@ -84,27 +79,26 @@ class Fit(ProjectionModel):
             return self
         if why_not_individuals(self.series):
             return None
-        options: dict[str, Any] = {"assumptions": self.assumptions, "level": self.level}
-        return replace(fit(self.series, closed=True, **options), _seed=self._seed)
+        own = fit(self.series, closed=True, capacity=self.capacity, assumptions=self.assumptions)
+        return replace(own, level=self.level, _seed=self._seed)
 
     @cached_property
     def current(self) -> float:
         """The estimated true size at the last count."""
-        first, *others = self._posteriors
-        if not (others or self.closed) and first.record.times[-1] == 0:
-            return math.exp(np.median(first.presents.last_states[:, :2].sum(axis=1)))
+        if not self.closed and self._posterior.record.times[-1] == 0:
+            return math.exp(np.median(self._posterior.presents.last_states[:, :2].sum(axis=1)))
         return float(np.median(self._past_sizes(np.zeros(1), _SUMMARY_SEED)))
 
     @cached_property
     def drift(self) -> Estimate:
-        """The lasting trend in log size, per unit of time. A weak one is drawn towards zero.
+        """Today's trend in log size, per unit of time. A weak one is drawn towards zero.
 
-        For a closed population it takes in any decline that has set in.
+        In the futures a rise fades. A closed population's takes in any decline that has set in.
         The limits also span those of a wandering level with no prior against trends. The
         forecast's own would too often miss a trend that is real.
         """
-        vague = posteriors(self.series, self._year, _WANDERING._prior())
-        drifts = [_shares(found) @ self._drifts(found) for found in (self._posteriors, vague)]
+        vague = posterior_of(self._total, self._year, _WANDERING._prior())
+        drifts = [self._drifts(found) for found in (self._posterior, vague)]
         ends = np.quantile(drifts, tail_shares(self.level), axis=1)
         lower, upper = float(ends.min()), float(ends.max())
         return Estimate(float(drifts[0].mean()), lower, upper, self.level, "credible")
@@ -114,16 +108,13 @@ class Fit(ProjectionModel):
         """The :class:`Evidence` for a ``"trend"``, for ``"regulation"`` and for ``"cycles"``.
 
         A closed population adds that for a ``"decline"`` which has set in, beyond any trend.
-        Counting error and strong regulation look alike, so the second is seldom decisive. For a
-        sum, this and the drift are means over the subpopulations, weighted by their last counts.
+        Counting error and strong regulation look alike, so the second is seldom decisive.
         """
-        found = self._posteriors
-        by_shape = _shares(found) @ [own.shape_weights for own in found]
-        shapes = self.assumptions._prior(bool(self.closed)).shape_weights, by_shape
-        table = found[0].trends
-        trends = special.softmax(table[:, LOG_WEIGHT]), found[0].trend_weights
+        found, table = self._posterior, self._posterior.trends
+        shapes = self.assumptions._prior(bool(self.closed)).shape_weights, found.shape_weights
+        trends = special.softmax(table[:, LOG_WEIGHT]), found.trend_weights
         features = {
-            "trend": (*trends, (table[:, MEAN] != 0) | (table[:, SD] > min(SITE_SDS))),
+            "trend": (*trends, table[:, SD] > 0),
             "regulation": (*shapes, SHAPES[:, 1] > 0),
             "cycles": (*shapes, SHAPES[:, 4] > 0),
         }
@@ -134,9 +125,9 @@ class Fit(ProjectionModel):
             for name, (prior, weights, has) in features.items()
         }
 
-    def _drifts(self, found: list[Posterior]) -> list[Floats]:
-        columns = slice(1, 2 + found[0].closed * len(ONSETS))
-        return [own.presents.coefficients[:, columns].sum(axis=1) / self._year for own in found]
+    def _drifts(self, found: Posterior) -> Floats:
+        columns = slice(1, 2 + found.closed * len(ONSETS))
+        return found.presents.coefficients[:, columns].sum(axis=1) / self._year
 
     def draws(self) -> "pd.DataFrame":
         """Return 1,000 equally plausible sets of parameters. Futures take the first 400 in turn.
@@ -148,9 +139,7 @@ class Fit(ProjectionModel):
         """
         import pandas as pd
 
-        if len(self._posteriors) > 1:
-            raise InputError("Each subpopulation has its own parameters. Fit one to see them.")
-        (found,) = self._posteriors
+        found = self._posterior
         walk, departure, error, persistence, frequency = SHAPES[found.draws.shape].T
         sd = found.draws.sd
         trends = found.trends[found.draws.trend]
@@ -166,7 +155,7 @@ class Fit(ProjectionModel):
             {
                 "kind": np.array(KINDS)[KIND_OF_SHAPE[found.draws.shape]],
                 "trend_sd": trends[:, SD],
-                "drift": self._drifts(self._posteriors)[0],
+                "drift": self._drifts(found),
                 "level_sd": sd * np.sqrt(walk),
                 "departure_sd": sd * np.sqrt(departure),
                 "error_sd": sd * np.sqrt(error),
@@ -227,16 +216,17 @@ class Fit(ProjectionModel):
 
     def _futures(self, simulation: Simulation) -> Floats:
         act = simulation.scenario_step(self.series.times[-1], self._year)
+        act = act and replace(act, has_capacity=bool(self.capacity))
+        conditions = Conditions(self.assumptions, self.capacity, act, self._onset_years)
         in_years = simulation._replace(ahead=simulation.ahead / self._year)
-        return total_sizes(self._posteriors, in_years, self.assumptions, act)
+        return self._posterior.sizes(in_years, conditions)
 
     def _applies(self, scenario: Scenario) -> bool:
-        """In a closed population a loss raises the demographic risk, so it acts within the step."""
-        return bool(self.closed)
+        """A loss raises the demographic risk and eases crowding, so it acts within the step."""
+        return bool(self.closed or self.capacity)
 
     def _persistence(self, simulation: Simulation) -> Floats | float:
-        by_draw = _shares(self._posteriors) @ [own.persistence for own in self._posteriors]
-        return by_draw[simulation.draws] ** (1 / self._year)
+        return self._posterior.persistence[simulation.draws] ** (1 / self._year)
 
     def _cautions_for(
         self, event: Event, horizon: float, chance: float, scenario: Scenario | None
@@ -254,20 +244,20 @@ class Fit(ProjectionModel):
     def _rows(self) -> dict[str, Estimate | float | str]:
         allowed = {name: item for name, item in self.evidence.items() if item.prior > 1e-9}
         weights = {f"weight for {name}": item._words() for name, item in allowed.items()}
-        return {"current size": self.current, "drift": self.drift, **weights}
+        given = {"capacity, as given": self.capacity} if self.capacity else {}
+        return {"current size": self.current, **given, "drift": self.drift, **weights}
 
 
-def _shares(found: list[Posterior]) -> Floats:
-    sizes = np.exp(
-        [own.record.countings[0].logs[-1] - 300 * (own.record.lost <= 0) for own in found]
-    )
-    return sizes / sizes.sum()
+def as_tested(forecast: Fit) -> Fit:
+    """The same futures, but no decline sets in and no site is lost beyond the years tested."""
+    return replace(forecast, _onset_years=_cautions.TESTED_TO_ZERO)
 
 
 def fit(
     series: CountSeries | Mapping[str, CountSeries],
     *,
     closed: bool | None = None,
+    capacity: float | None = None,
     zeros: str | float | None = None,
     combine: str | None = None,
     assumptions: Assumptions | None = None,
@@ -288,13 +278,17 @@ def fit(
         have set in. Estimates need not be whole numbers. False says that this is an open site or
         an index. If neither is said, it is taken as open, and a chance carries a caution wherever a
         closed population's would be much higher.
+    capacity : float
+        The most that the habitat can hold for long, in the counts' units. A future may overshoot
+        it, and then loses half of its excess in log size each year. It pulls nothing up, so it
+        never lowers a risk. A scenario's ``capacity_factor`` multiplies it.
     zeros : "omit" or a positive number
         Leave zero counts out, or replace them. By default, a zero among small whole counts is
         counting noise. Otherwise, in any unit, a lone zero is a missed survey, leading ones come
         before a founding, final ones mean that it is lost, and the rest mean too few to be found.
     combine : {"sum", "indices"}
-        For a dictionary of series: subpopulations, whose trends are drawn towards a shared one; or
-        indices of one population, whose sizes are then on the scale of the first.
+        For a dictionary of series: subpopulations, whose total is forecast once its gaps have been
+        filled; or indices of one population, whose sizes are then on the scale of the first.
     assumptions : Assumptions
         Other constants than those fitted to real populations.
     seed
@@ -317,6 +311,7 @@ def fit(
         series, doubts = without_zeros(series, zeros)
         series = observed_counts(series, 3, "a forecast", takes_parts=True)
     level = _checks.fraction("level", level)
+    capacity = None if capacity is None else _checks.number("capacity", capacity, "positive")
     if not isinstance(assumptions, Assumptions | None):
         raise InputError("assumptions must be a forecast.Assumptions, or be left out.")
     if not series.counts.any():
@@ -339,10 +334,12 @@ def fit(
             "a year.",
         )
     assumptions = assumptions or Assumptions()
-    if closed:
-        found = [closed_posterior(series, year, assumptions)]
-    else:
-        found = posteriors(series, year, assumptions._prior())
+    total = total_of(series, year)
+    found = posterior_of(
+        total, year, assumptions._prior(bool(closed)), assumptions if closed else None
+    )
     own_seed = int(_checks.generator(seed).integers(2**63))
-    cautions = (*doubts, *_cautions.of_the_counts(series, bool(closed)))
-    return Fit(series, assumptions, level, notes, cautions, found, year, own_seed, closed)
+    doubts += (*_cautions.of_the_counts(series, bool(closed)),)
+    doubts += (*_cautions.of_the_capacity(series, capacity),)
+    given = series, assumptions, level, notes, doubts
+    return Fit(*given, total, found, year, own_seed, closed, capacity)

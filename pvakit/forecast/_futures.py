@@ -47,7 +47,7 @@ def _step_block(
     ``out`` has a row for each gap, in which the lanes begin at ``start``. It holds their jumps.
     """
     levels, departures, partners, shocks = states[0], states[1], states[2], states[3]
-    drifts, sds, shock_sds = states[4], states[5], states[6]
+    sds, shock_sds = states[4], states[5]
     cos, sin, walk_sds, departure_sds = work[0], work[1], work[2], work[3]
     first, second, third, fourth = work[4], work[5], work[6], work[7]
     for column in range(len(gaps)):
@@ -64,7 +64,7 @@ def _step_block(
         _random.fill_normals(lanes, first, second)
         _random.fill_normals(lanes, third, fourth)
         for lane in range(len(sds)):
-            levels[lane] += drifts[lane] * gap + walk_sds[lane] * first[lane] + row[lane]
+            levels[lane] += walk_sds[lane] * first[lane] + row[lane]
             departure = cos[lane] * departures[lane] + sin[lane] * partners[lane]
             partner = cos[lane] * partners[lane] - sin[lane] * departures[lane]
             departures[lane] = departure + departure_sds[lane] * second[lane]
@@ -101,7 +101,6 @@ def _add_jumps(out: Floats, ahead: Floats, rate: float, random: np.random.Genera
 
 def step_ahead(
     states: Floats,
-    drifts: Floats,
     shapes: Floats,
     shape_of: np.ndarray,
     sds: Floats,
@@ -109,7 +108,7 @@ def step_ahead(
     assumptions: Assumptions,
     random: np.random.Generator,
 ) -> Floats:
-    """The log size of each future, so many years ahead. ``shape_of`` indexes ``shapes``."""
+    """Each future's log size at these times, with no drift. ``shape_of`` indexes ``shapes``."""
     if not len(ahead):
         return np.empty((len(sds), 0))
     out = np.zeros((len(ahead), len(sds)))
@@ -117,7 +116,7 @@ def step_ahead(
     _add_jumps(out, ahead, assumptions.jump_rate, random)
     gaps = np.diff(ahead, prepend=0)
     transitions = _transitions(shapes, gaps)
-    starts = np.array([*states.T, np.zeros(len(sds)), drifts, sds, assumptions.shocks * sds])
+    starts = np.array([*states.T, np.zeros(len(sds)), sds, assumptions.shocks * sds])
 
     def fill(lanes: _random.Lanes, rows: slice) -> None:
         own, work = starts[:, rows].copy(), np.empty((8, lanes.shape[1]))
@@ -128,17 +127,22 @@ def step_ahead(
 
 
 @kernel
-def damp_rises(
-    logs: Floats, ahead: Floats, levels: Floats, drifts: Floats, floors: Floats, share: float
+def add_trends(
+    logs: Floats, ahead: Floats, starts: Floats, drifts: Floats, fade: float, upside: float
 ) -> None:
-    """Take this share off each log size's excess over its trend, or over its floor if higher.
+    """Add the drifts, of which a positive one fades, and damp the rises. A row for each time.
 
-    ``logs`` has a row for each time.
+    ``starts`` has a row of levels and one of floors. A log size keeps only the share ``upside`` of
+    its excess over its trend, or over its floor if that is higher.
     """
+    levels, floors = starts[0], starts[1]
     for time in range(len(ahead)):
-        for path in range(len(levels)):
-            usual = max(levels[path] + drifts[path] * ahead[time], floors[path])
-            logs[time, path] -= share * max(logs[time, path] - usual, 0.0)
+        faded = -math.expm1(-fade * ahead[time]) / fade if fade else ahead[time]
+        row = logs[time]
+        for path in range(len(drifts)):
+            trend = min(drifts[path], 0.0) * ahead[time] + max(drifts[path], 0.0) * faded
+            excess = row[path] + trend - max(levels[path] + trend, floors[path])
+            row[path] += trend - (1 - upside) * max(excess, 0.0)
 
 
 def loss_rates(log_count: float, sds: Floats, assumptions: Assumptions) -> Floats:

@@ -1,27 +1,46 @@
-"""One posterior for a series or a set of indices, and one for each subpopulation of a sum."""
+"""From a series, a set of indices or a sum of sites, to one posterior.
+
+The sites of a sum fill its gaps and measure its past. Its future is that of its total: a sum of
+separate forecasts would soon be ruled by whichever site grows fastest.
+"""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from .._core import _checks
 from .._core._checks import Floats
-from .._core._scenario import ScenarioStep
 from .._core._simulation import Simulation
-from .._core._zeros import read_zeros, zeros_of
+from .._core._zeros import is_tally, read_zeros, zeros_of
 from ..series import CountSeries
 from ._assumptions import Assumptions
 from ._counting import Record, record_of
+from ._demography import Conditions
 from ._posterior import DRAWS, Draws, Grid, Posterior, even_sample, grid, posterior
 from ._priors import LOG_WEIGHT, ONSETS, SD_MEDIAN, SD_SPREAD, VAGUE, Prior
 
 _ROUNDS = 4
+_FILLINGS = 20  # of a sum's gaps
+# Sites are smoothed apart, but share good and bad years. This makes up for that, in simulation.
+_FILLING_DOUBT = 2.0
+_STEADY = Conditions(Assumptions().unchanging())
 _DRAWS_FOR_ERRORS = 200
 _COMMON_ERROR_WORTH = 4  # counts, against an index's own, in judging its error
 # The sites of a sum have log SDs near a shared one. The two spreads add up to a single series'.
 _SITE_SPREAD = 0.6
 _SHARED_LOG_SDS = np.arange(math.log(0.01), math.log(3), _SITE_SPREAD / 2)
+
+
+class Total(NamedTuple):
+    """What is forecast. A sum with gaps has plausible errors in its log counts, a row for each set."""
+
+    series: CountSeries
+    errors: Floats | None = None
 
 
 def _of_indices(records: Sequence[Record], prior: Prior) -> Posterior:
@@ -101,54 +120,86 @@ def _of_sites(records: Sequence[Record], prior: Prior) -> list[Posterior]:
     return sites
 
 
-def posteriors(series: CountSeries, year: float, prior: Prior) -> list[Posterior]:
+def _records(series: CountSeries, parts: Sequence[CountSeries], year: float) -> list[Record]:
     """Times are in years from the last count of all."""
     origin = series.times[-1]
-    parts = [part for part in series.parts or [series] if part.counts.any()]
-    if series.combined_as == "sum":  # so that neither their names nor their order matters
-        parts.sort(key=lambda part: (part.counts.tolist(), part.times.tolist()))
-    records = [record_of(own, (own.times - origin) / year, zeros_of(own, series)) for own in parts]
-    if series.combined_as == "indices":
-        return [_of_indices(records, prior)]
-    if len(records) > 1:
-        return _of_sites(records, prior)
-    return [posterior(records[0], False, prior, prior.trends())]
+    return [record_of(own, (own.times - origin) / year, zeros_of(own, series)) for own in parts]
 
 
-def closed_posterior(series: CountSeries, year: float, assumptions: Assumptions) -> Posterior:
-    """A sum is closed as a whole, so its total is fitted. Gaps in it are smoothed over."""
+def posterior_of(
+    total: Total, year: float, prior: Prior, closed: Assumptions | None = None
+) -> Posterior:
+    """Each set of errors gives an equal share of the draws, as in multiple imputation.
+
+    They last for as long as a site goes uncounted, so they would not average out as stated ones do.
+    """
+    series, errors = total
     if series.parts:
-        ahead = (series.times - series.times[-1]) / year
-        smoothed = np.median(_smoothed(series, ahead, year, 1, _checks.generator(0)), axis=0)
-        is_whole = np.all([np.isin(series.times, part.times) for part in series.parts], axis=0)
-        series = CountSeries(series.times, np.where(is_whole, series.counts, smoothed))
+        return _of_indices(_records(series, series.parts, year), prior)
     times = (series.times - series.times[-1]) / year
-    zeros = read_zeros(series.counts, closed=True)
-    record = record_of(series, times, zeros, assumptions.demographic_variance)
-    sizes = np.exp(np.interp(record.times[-1] - ONSETS, record.times, record.countings[0].logs))
-    prior = assumptions._prior(closed=True)
-    trends = prior.declining_trends(sizes, assumptions.decline_onset, assumptions.decline_rate)
-    return posterior(record, True, prior, trends)
+    zeros = read_zeros(series.counts, closed=bool(closed))
+    record = record_of(series, times, zeros, closed.demographic_variance if closed else None)
+    trends, own = prior.trends(), record.countings
+    if closed:
+        sizes = np.exp(np.interp(record.times[-1] - ONSETS, record.times, own[0].logs))
+        trends = prior.declining_trends(sizes, closed.decline_onset, closed.decline_rate)
+    if errors is None:
+        return posterior(record, bool(closed), prior, trends)
+    kept = errors[:, np.isin(times, record.times)]
+    sets = [[item._replace(logs=item.logs + row) for item in own] for row in kept]
+    found = [posterior(record._replace(countings=one), bool(closed), prior, trends) for one in sets]
+    turn = np.arange(DRAWS) % len(sets)
+    counting, *others = (
+        turn.choose(field) for field in zip(*(f.draws for f in found), strict=True)
+    )
+    return replace(
+        found[0],
+        record=record._replace(countings=list(chain(*sets))),
+        shape_weights=np.mean([one.shape_weights for one in found], axis=0),
+        trend_weights=np.mean([one.trend_weights for one in found], axis=0),
+        draws=Draws(counting + turn * len(own), *others),
+    )
 
 
-def total_sizes(
-    found: Sequence[Posterior],
-    simulation: Simulation,
-    assumptions: Assumptions,
-    act: ScenarioStep | None = None,
-) -> Floats:
-    """Subpopulations may share their good and bad years, so in every other draw they do."""
-    if len(found) == 1:
-        return found[0].sizes(simulation, simulation.random(), assumptions, act)
-    draws = simulation.draws
-    total = np.zeros((len(draws), len(simulation.ahead)))
-    for shared in (True, False):
-        rows = np.flatnonzero(draws % 2 == shared)
-        for number, part in enumerate(found if len(rows) else []):
-            seed = int(simulation.random(100 + 2 * number + shared).integers(2**63))
-            own = simulation._replace(draws=draws[rows], seed=seed)
-            total[rows] += part.sizes(own, (simulation if shared else own).random(), assumptions)
-    return total
+def _drawn(found: Posterior, ahead: Floats, rounds: int, random: np.random.Generator) -> Floats:
+    """A true size for each draw in each round, in a future that is just like the past."""
+    draws = np.zeros((DRAWS, 2)), np.arange(DRAWS)
+    seeds = random.integers(2**63, size=rounds).tolist()
+    return np.vstack([found.sizes(Simulation(ahead, *draws, seed), _STEADY) for seed in seeds])
+
+
+def _sites(series: CountSeries) -> list[CountSeries]:
+    """In an order of their own, so that neither their names nor the user's order matters."""
+    parts = [part for part in series.parts if part.counts.any()]
+    return sorted(parts, key=lambda part: (part.counts.tolist(), part.times.tolist()))
+
+
+def total_of(series: CountSeries, year: float) -> Total:
+    """A sum as one series, with each site's smoothed size wherever it was not counted."""
+    if series.combined_as != "sum":
+        return Total(series)
+    sites = _sites(series)
+    times = np.unique(np.concatenate([site.times for site in series.parts]))
+    counts = np.full((len(sites), len(times)), np.nan)
+    variances = np.zeros(len(times))
+    for row, site in zip(counts, sites, strict=True):
+        places = np.searchsorted(times, site.times)
+        row[places] = np.where(zeros_of(site, series).missed, np.nan, site.counts)
+        if site.standard_errors is not None:
+            variances[places] += np.nan_to_num(site.standard_errors) ** 2
+    total = CountSeries(
+        times,
+        np.nansum(counts, axis=0),
+        standard_errors=variances**0.5 if variances.any() else None,
+    )
+    if not np.isnan(counts).any():
+        return Total(total)
+    random, ahead = _checks.generator(0), (times - times[-1]) / year
+    found = zip(np.isnan(counts), _of_sites(_records(series, sites, year), VAGUE), strict=True)
+    filled = total.counts + sum(gaps * _drawn(site, ahead, 1, random) for gaps, site in found)
+    middle, logs = np.median(filled, axis=0), np.log(filled[: _FILLINGS - 1].clip(1e-300))
+    errors = np.vstack([0 * times, _FILLING_DOUBT * (logs - logs.mean(axis=0))])
+    return Total(replace(total, counts=middle.round() if is_tally(counts) else middle), errors)
 
 
 def smoothed_sizes(
@@ -158,16 +209,14 @@ def smoothed_sizes(
 
     Returns a thousand rows for each round.
     """
-    return _smoothed(series, times - series.times[-1], 1.0, rounds, random)
-
-
-def _smoothed(
-    series: CountSeries, ahead: Floats, year: float, rounds: int, random: np.random.Generator
-) -> Floats:
-    found = posteriors(series, year, VAGUE)
-    steady = Assumptions().unchanging()
-    draws = np.zeros((DRAWS, 2)), np.arange(DRAWS)
-    seeds = random.integers(2**63, size=rounds).tolist()
-    return np.vstack(
-        [total_sizes(found, Simulation(ahead, *draws, seed), steady) for seed in seeds]
-    )
+    ahead = times - series.times[-1]
+    if series.combined_as != "sum":
+        return _drawn(posterior_of(Total(series), 1, VAGUE), ahead, rounds, random)
+    sites = _of_sites(_records(series, _sites(series), 1), VAGUE)
+    past, places = np.unique(ahead.clip(max=0), return_inverse=True)
+    sizes = reduce(np.add, (_drawn(site, past, rounds, random) for site in sites))[:, places]
+    if (is_later := ahead > 1e-6).any():
+        total = posterior_of(total_of(series, 1), 1, VAGUE)
+        later = _drawn(total, np.append(0, ahead[is_later]), rounds, random)
+        sizes[:, is_later] *= later[:, 1:] / later[:, :1].clip(1e-300)
+    return sizes

@@ -10,12 +10,10 @@ import numpy as np
 
 from .._core import _checks
 from .._core._checks import Floats
-from .._core._scenario import ScenarioStep
 from .._core._simulation import LARGEST, Simulation, sizes_from_logs
-from ._assumptions import Assumptions
 from ._counting import Counting, Record, counting_errors, written_down
-from ._demography import closed_futures
-from ._futures import LOG_SAFE_SITE, changed, damp_rises, loss_rates, step_ahead
+from ._demography import Conditions, stepped_futures
+from ._futures import LOG_SAFE_SITE, add_trends, changed, loss_rates, step_ahead
 from ._kalman import (
     Observations,
     Workspace,
@@ -152,77 +150,74 @@ class Posterior:
         carried = np.sign(shared - own) * _OWN_TREND_YEARS * (1 - kept) + kept * (times - shared)
         return times - own - carried
 
-    def sizes(
-        self,
-        simulation: Simulation,
-        environment: np.random.Generator,
-        assumptions: Assumptions,
-        act: ScenarioStep | None = None,
-    ) -> Floats:
+    def sizes(self, simulation: Simulation, conditions: Conditions) -> Floats:
         """A row for each path, at increasing times in years, in the past or the future.
 
-        The simulation's parameters are two normal deviates for each draw: see ``changed``. The
-        future's good and bad years are drawn from ``environment``.
+        The simulation's parameters are two normal deviates for each draw: see ``changed``.
         """
-        record = self.record
-        times, draw_of_path, as_counts = simulation.ahead, simulation.draws, simulation.counted
-        changes = simulation.parameters.T
-        count = changes.shape[1]
+        record, times, draws = self.record, simulation.ahead, simulation.draws
         is_past = times < record.times[-1]
+        count = len(simulation.parameters)
         pasts = self.pasts(times[is_past], count, simulation.random(_PAST))
-        drifts, sds = changed(pasts.coefficients[:, 1], self.draws.sd[:count], changes, assumptions)
-        sds = sds[draw_of_path]
-        states = pasts.last_states.take(draw_of_path, axis=0)
-        shape_of = self.draws.shape[draw_of_path]
-        ahead = steps = times[~is_past] - record.times[-1]
-        if self.closed and len(ahead):
-            steps = np.union1d(np.arange(0, ahead[-1]), ahead.round(9))
-        drifts = drifts[draw_of_path]
-        waits = environment.standard_exponential(len(sds))  # until an open site is lost
-        logs = step_ahead(
-            states, drifts, self.shapes, shape_of, sds, steps, assumptions, environment
-        )
-        countings = self.draws.counting[draw_of_path]
-        error_sds = sds * np.sqrt(self.shapes[:, 2])[shape_of]
-        if as_counts and not self.closed:
-            logs += counting_errors(error_sds, len(ahead), record, simulation.random(_ERRORS))
-        last_count = record.countings[0].logs[-1]
-        floors = np.maximum(states[:, 0] + states[:, 1], last_count)
-        if assumptions.upside != 1 and len(steps):
-            damp_rises(logs.T, steps, states[:, 0].copy(), drifts, floors, 1 - assumptions.upside)
-        past = pasts.log_sizes.take(draw_of_path, axis=0)
+        blocks = [sizes_from_logs(pasts.log_sizes[draws])] if is_past.any() else []
+        if not is_past.all():
+            later = simulation._replace(ahead=times[~is_past])
+            blocks.append(self._futures(later, pasts, conditions))
+        sizes = blocks[0] if len(blocks) == 1 else np.hstack(blocks)
         if self.period is not None:
             own = pasts.coefficients[:, 1] - self.trends[self.draws.trend[:count], MEAN]
-            past -= np.outer(own[draw_of_path], self._years_not_carried(times[is_past]))
-            logs -= np.outer(own[draw_of_path], self._years_not_carried(times[~is_past]))
-        if self.closed and len(ahead):
-            sizes = closed_futures(
-                logs,
+            sizes *= sizes_from_logs(-np.outer(own[draws], self._years_not_carried(times)))
+        sizes[:, (times <= record.unfounded) | (times >= record.lost)] = 0
+        if not simulation.counted:
+            return sizes
+        is_poisson = np.array([item.is_poisson for item in record.countings])[self.draws.counting]
+        return written_down(sizes, is_poisson[draws], record, simulation.random(_TALLIES))
+
+    def _futures(self, simulation: Simulation, pasts: Pasts, conditions: Conditions) -> Floats:
+        record, draws, assumptions = self.record, simulation.draws, conditions.assumptions
+        fitted = pasts.coefficients[:, 1], self.draws.sd[: len(pasts.coefficients)]
+        drifts, sds = (own[draws] for own in changed(*fitted, simulation.parameters.T, assumptions))
+        states, shape_of = pasts.last_states.take(draws, axis=0), self.draws.shape[draws]
+        last_count = record.countings[0].logs[-1]
+        starts = np.array([states[:, 0], np.maximum(states[:, 0] + states[:, 1], last_count)])
+
+        def with_trends(logs: Floats, times: Floats) -> Floats:
+            add_trends(logs.T, times, starts, drifts, assumptions.growth_fade, assumptions.upside)
+            return logs
+
+        ahead = simulation.ahead - record.times[-1]
+        is_stepped, is_counted = self.closed or conditions.capacity, simulation.counted
+        steps = np.union1d(np.arange(0, ahead[-1]), ahead.round(9)) if is_stepped else ahead
+        random = simulation.random()
+        waits = random.standard_exponential(len(sds))  # until an open site is lost
+        logs = step_ahead(states, self.shapes, shape_of, sds, steps, assumptions, random)
+        if is_counted:
+            error_sds = sds * np.sqrt(self.shapes[:, 2])[shape_of]
+            errors = counting_errors(error_sds, len(ahead), record, simulation.random(_ERRORS))
+        if is_stepped:
+            asked = np.searchsorted(steps, ahead.round(9))
+            if is_counted and not self.closed:  # a count's rise is damped, error and all
+                errors = with_trends(logs[:, asked] + errors, ahead)
+                errors -= with_trends(logs[:, asked], ahead)
+            variances = np.array([item.demographic_variance for item in record.countings])
+            sizes = stepped_futures(
+                with_trends(logs, steps),
                 steps,
-                self.persistence[draw_of_path],
-                np.array([item.demographic_variance for item in record.countings])[countings],
-                self.trends[self.draws.trend[draw_of_path], RATE],
-                assumptions,
+                self.persistence[draws],
+                variances[self.draws.counting[draws]] if self.closed else None,
+                self.trends[self.draws.trend[draws], RATE],
+                conditions,
                 simulation.random(_BIRTHS),
-                act,
-            )[:, np.searchsorted(steps, ahead.round(9))]
-            if as_counts:
-                errors = counting_errors(error_sds, len(ahead), record, simulation.random(_ERRORS))
+            )[:, asked]
+            if is_counted:
                 sizes = np.minimum(sizes, LARGEST / 1e6) * np.exp(errors.clip(max=13))
         else:
-            sizes = sizes_from_logs(logs)
-            if record.is_tally and last_count < LOG_SAFE_SITE and times[-1] > 0:
-                rates = loss_rates(last_count, sds, assumptions)
-                lost = np.flatnonzero(waits < rates * times[-1])
-                sizes[lost] *= waits[lost, None] >= np.outer(rates[lost], times[~is_past])
-        if is_past.any():
-            sizes = np.hstack([sizes_from_logs(past), sizes])
-        for column in np.flatnonzero((times <= record.unfounded) | (times >= record.lost)):
-            sizes[:, column] = 0
-        if not as_counts:
-            return sizes
-        is_poisson = np.array([item.is_poisson for item in record.countings])[countings]
-        return written_down(sizes, is_poisson, record, simulation.random(_TALLIES))
+            sizes = sizes_from_logs(with_trends(logs + errors if is_counted else logs, ahead))
+        if not self.closed and record.is_tally and last_count < LOG_SAFE_SITE:
+            rates = loss_rates(last_count, sds, assumptions)
+            lost = np.flatnonzero(waits < rates * min(simulation.ahead[-1], conditions.onset_years))
+            sizes[lost] *= waits[lost, None] >= np.outer(rates[lost], simulation.ahead)
+        return sizes
 
 
 def grid(record: Record, closed: bool, prior: Prior, trends: Floats) -> Grid:

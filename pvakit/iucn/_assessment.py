@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -33,6 +33,11 @@ _NEAR_CEASED_FALL = 0.375  # 40%
 _NEAR_D = 1750  # 1,500
 _NEAR_C = 17_500  # 15,000
 _NEAR_C_FALL = 0.09  # 10%
+_LATEST_YEARS = (5, 10)  # a decline goes on if the size fell over either
+_NO_CHANGE = 0.005
+_HIGHLY_CERTAIN = 0.95
+_ENDED = "the decline does not go on in the latest counts"
+_UNSURE = "a further decline is not highly certain"
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,6 +100,25 @@ def _finding(categories: Sequence[str | None], evidence: str) -> Finding:
     return Finding(category, best_case, worst_case, (), evidence)
 
 
+def _only_if(holds: Sequence[bool], finding: Finding, otherwise: str) -> Finding:
+    """``holds`` is for the best estimate, the best case and the worst."""
+    before = finding.category, finding.best_case, finding.worst_case
+    kept = [category if own else None for category, own in zip(before, holds, strict=True)]
+    return _finding(kept, finding.evidence + f"; but {otherwise}" * (kept[0] != before[0]))
+
+
+def _goes_on(asked: Period, seed: Seed) -> list[bool]:
+    """Whether the size was still falling at the last count, in each of the three cases."""
+    last = float(asked.series.times[-1])
+    found = asked._replace(end=last).trajectory(seed, years=max(_LATEST_YEARS))
+    falls = [found.decline(last - years, last, asked.level) for years in _LATEST_YEARS]
+    return list(np.max([(own.value, own.lower, own.upper) for own in falls], axis=0) > _NO_CHANGE)
+
+
+def _is_sure(found: Trajectory, start: float, end: float) -> bool:
+    return bool(np.mean(found.falls(start, end) > 0) >= _HIGHLY_CERTAIN)
+
+
 def _over(
     found: Trajectory, start: float, end: float, level: float, bars: dict[str, float]
 ) -> Finding:
@@ -132,6 +156,8 @@ def _small_and_falling(
         past = own.decline(asked.end - years, asked.end, asked.level)
         projected = own.decline(asked.end, asked.end + reach, asked.level)
         is_graver = round(projected.value - past.value, 3) > 0
+        if is_graver and not _is_sure(own, asked.end, asked.end + reach):
+            past, is_graver = replace(past, upper=max(past.upper, projected.upper)), False
         declines.append(projected if is_graver else past)
         labels.append(
             f"{'the next' if is_graver else 'the last'} {reach if is_graver else years:g}"
@@ -156,6 +182,17 @@ def _very_small(mature: list[float]) -> Finding:
     return _finding(categories, f"{mature[0]:,.0f} mature")
 
 
+def _of_extinction(found: CriterionE) -> Finding:
+    risks = _wording.listing(
+        f"{_wording.dying_out(risk.value)} in {found.horizons[name]:g}"
+        for name, risk in found.risks.items()
+    )
+    worst = _wording.listing(_wording.dying_out(risk.upper) for risk in found.worst_risks.values())
+    kind = ", as a closed population" if found.closed else ""
+    evidence = f"a risk of {risks} years{kind}; at worst {worst}. {' '.join(found.notes)}"
+    return _finding([found.category, found.best_case, found.worst_case], evidence)
+
+
 def _c2_cautions(mature: float, category: str | None) -> Cautions:
     by_size = _by_size(_C_SIZES, mature)
     if gravest([by_size, category]) == category:
@@ -168,13 +205,13 @@ def _c2_cautions(mature: float, category: str | None) -> Cautions:
     return (Caution("c2_not_judged", finding),)
 
 
-def _nearly_met(fall: float, mature: float, causes_ceased: bool) -> str:
+def _nearly_met(fall: float, mature: float, causes_ceased: bool, goes_on: bool) -> str:
     fall = round(fall, 3)
     if fall >= (_NEAR_CEASED_FALL if causes_ceased else _NEAR_FALL):
         return "the reduction is close to VU's"
     if mature <= _NEAR_D:
         return "the number of mature individuals is close to VU's under D"
-    if mature <= _NEAR_C and fall >= _NEAR_C_FALL and not causes_ceased:
+    if mature <= _NEAR_C and fall >= _NEAR_C_FALL and goes_on:
         return "the numbers and the decline are close to VU's under C1"
     return ""
 
@@ -212,7 +249,9 @@ def assess(
     """Judge the counts against Criteria A1 to A4, C1, D and E, and sum up.
 
     A3 and A4 carry the trend on, at most 100 years ahead, and A4 takes the window with the largest
-    reduction. C1 takes the larger of the past and the projected decline (Guidelines, 4.6). Range,
+    reduction. C1 takes the larger of the past and the projected decline (Guidelines, 4.6). All
+    three need a decline that goes on: a fall over the last five or ten years of counts. For A3 and
+    C1, a projected fall counts only in the worst case, unless it is 95% certain. Range,
     fluctuation and population structure (B, C2 and D2) are beyond the counts.
 
     Parameters
@@ -253,16 +292,21 @@ def assess(
     own = asked.trajectory(seed)
     past = measured(asked, own)
     notes = []
+    goes_on = [False] * 3 if causes_ceased else _goes_on(asked, seed)
     if causes_ceased:
         criteria = {"A1": _over(own, end - window, end, level, _CEASED_BARS)}
         notes.append("The causes are said to have ceased, so the decline was not carried on.")
     else:
         both = [last for last in later_ends.tolist() if last - window < end]
         worst = max(both, key=lambda last: found.decline(last - window, last, level).value)
+        is_sure = _is_sure(found, end, end + reach)
+        future = _only_if(goes_on, _over(found, end, end + reach, level, DECLINE_BARS), _ENDED)
         criteria = {
             "A2": _over(own, end - window, end, level, DECLINE_BARS),
-            "A3": _over(found, end, end + reach, level, DECLINE_BARS),
-            "A4": _over(found, worst - window, worst, level, DECLINE_BARS),
+            "A3": _only_if([is_sure, is_sure, True], future, _UNSURE),
+            "A4": _only_if(
+                goes_on, _over(found, worst - window, worst, level, DECLINE_BARS), _ENDED
+            ),
         }
         onward = "A3 and A4" if mature_individuals is None else "A3, A4 and C1"
         notes.append(f"{onward} hold only if there is reason to expect the trend to go on.")
@@ -272,7 +316,8 @@ def assess(
         notes.append("C1 and D were not judged: they need the number of mature individuals.")
     else:
         if not causes_ceased:
-            criteria["C1"] = _small_and_falling(found, asked, recent, mature, seed)
+            falling = _small_and_falling(found, asked, recent, mature, seed)
+            criteria["C1"] = _only_if(goes_on, falling, _ENDED)
         criteria["D"] = _very_small(mature)
     cautions = past.cautions
     extinction = None
@@ -290,13 +335,7 @@ def assess(
             seed=FIXED_SEED if seed is None else seed,
             **risk_options,
         )
-        risks = _wording.listing(
-            f"{_wording.two_digits(risk.value)} in {extinction.horizons[name]:g}"
-            for name, risk in extinction.risks.items()
-        )
-        categories = extinction.category, extinction.best_case, extinction.worst_case
-        kind = ", as a closed population" if extinction.closed else ""
-        criteria["E"] = _finding(categories, f"a risk of {risks} years{kind}")
+        criteria["E"] = _of_extinction(extinction)
         cautions += extinction.cautions
         if threshold > 2:
             finding = (
@@ -313,7 +352,8 @@ def assess(
     if np.isnan(past.draws).any():  # two counts: the lack of an interval makes nothing plausible
         others = [item.worst_case for name, item in criteria.items() if name in ("D", "E")]
         plausible = gravest([category, *others])
-    near = _nearly_met(past.decline.value, mature[0] if mature else math.inf, causes_ceased)
+    size = mature[0] if mature else math.inf
+    near = _nearly_met(past.decline.value, size, causes_ceased, goes_on[0])
     return Assessment(
         category,
         best_case,

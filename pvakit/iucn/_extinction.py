@@ -13,9 +13,19 @@ from .._display import _wording
 from ..errors import InputError
 from ..estimate import Estimate, Risk
 from ..series import CountSeries
-from ._categories import LONGEST_AHEAD, Categories, category_of, generation
+from ._categories import LONGEST_AHEAD, Categories, category_of, generation, gravest
 
 _RISK_BARS = {"CR": 0.5, "EN": 0.2, "VU": 0.1}
+_AS_COUNTED = {
+    "best": "The best estimate assumes that the population goes on behaving as it has so far.",
+    "worst": "The worst case takes the bleakest reading that the counts allow.",
+}
+_AS_TESTED = {
+    "best": "The best estimate allows for what the counts show, for bad years, and for new trouble "
+    f"that begins within {forecast.TESTED_TO_ZERO} years, which is as far as has been tested.",
+    "worst": "The worst case takes the bleakest reading that the counts allow, and assumes that "
+    "new trouble, such as a steep decline, may begin in any year of the next century.",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,25 +35,50 @@ class CriterionE(Categories):
     Attributes
     ----------
     category, best_case, worst_case : str or None
-        The category from the estimates, from their lower limits and from their upper limits.
+        The category from ``risks``, from their lower limits, and from the upper limits of
+        ``worst_risks``.
     horizons, risks : dict
         For each category, its horizon in years and the :class:`~pvakit.Risk` within it.
+    worst_risks : dict
+        The same, if a forecast's new declines (or its loss of an open site) may come in any year,
+        and not only in the ten that have been tested. Under other models these are ``risks``.
+    assumptions : dict
+        What the ``"best"`` estimate and the ``"worst"`` case assume, each in a sentence.
     closed : bool
         Whether the risks are those of a closed population.
     """
 
     horizons: dict[str, float]
     risks: dict[str, Risk]
+    worst_risks: dict[str, Risk]
+    assumptions: dict[str, str]
     closed: bool = False
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The two assumptions, which are printed under the table."""
+        return tuple(self.assumptions.values())
 
     def _title(self) -> str:
         return "Red List Criterion E" + (", for a closed population" if self.closed else "")
 
     def _rows(self) -> dict[str, Estimate | float | str]:
-        return self._categories() | {
-            f"risk in {self.horizons[name]:g} years ({name} from {bar:.0%})": self.risks[name]
-            for name, bar in _RISK_BARS.items()
-        }
+        rows = self._categories()
+        for name, bar in _RISK_BARS.items():
+            rows[f"risk in {self.horizons[name]:g} years ({name} from {bar:.0%})"] = self.risks[
+                name
+            ]
+        return rows | {f"worst risk for {k}": risk.upper for k, risk in self.worst_risks.items()}
+
+    def _cells(self) -> list[tuple[str, str, str]]:
+        return [(name, *_in_words(item)) for name, item in self._rows().items()]
+
+
+def _in_words(item: Estimate | float | str) -> tuple[str, str]:
+    if not isinstance(item, Estimate):
+        return item if isinstance(item, str) else _wording.dying_out(item), ""
+    value, *ends = map(_wording.dying_out, (item.value, item.lower, item.upper))
+    return value, f"({_wording.level(item.level)} interval: {' to '.join(dict.fromkeys(ends))})"
 
 
 def _as_closed(fit: forecast.Fit, abundance: float | None) -> forecast.Fit | None:
@@ -55,7 +90,8 @@ def _as_closed(fit: forecast.Fit, abundance: float | None) -> forecast.Fit | Non
     errors = None if series.standard_errors is None else scale * series.standard_errors
     scaled = CountSeries(series.times, scale * series.counts, series.name, standard_errors=errors)
     scaled = replace(scaled, in_years=series.in_years, cautions=series.cautions)
-    return forecast.fit(scaled, assumptions=fit.assumptions, level=fit.level, seed=0).if_closed
+    kept: dict[str, Any] = {"assumptions": fit.assumptions, "level": fit.level, "seed": 0}
+    return forecast.fit(scaled, capacity=fit.capacity and scale * fit.capacity, **kept).if_closed
 
 
 def criterion_e(
@@ -81,6 +117,9 @@ def criterion_e(
     criterion means reaching zero, so a higher threshold needs a reason. It is about a whole
     species, so a forecast is made a closed one wherever its sizes are individuals, unless it was
     fitted with ``closed=False``.
+
+    A forecast allows that a new decline may set in, at a rate that was tested over ten years. The
+    best estimate applies it for those ten, and only the worst case for the whole century.
 
     Examples
     --------
@@ -117,8 +156,11 @@ def criterion_e(
     given |= {"threshold": threshold, "decline": decline, "abundance": abundance}
     if method is not None and fit.watched == "yearly":
         raise InputError("This model's risk has no option 'method'. Leave it out.")
-    curve = fit.risk_over_horizon(horizons=[since + ahead for ahead in horizons], **given)
-    risks = [curve[place] for place in range(len(horizons))]
+    given["horizons"] = [since + ahead for ahead in horizons]
+    curve = worst = fit.risk_over_horizon(**given)
+    if isinstance(fit, forecast.Fit):
+        curve = forecast.as_tested(fit).risk_over_horizon(**given)
+    risks, worst_risks = ({k: own[i] for i, k in enumerate(_RISK_BARS)} for own in (curve, worst))
     cautions = curve.cautions
     if not fit.closed:
         finding = (
@@ -139,12 +181,16 @@ def criterion_e(
             f"{_wording.level(decline)} as extinction, which overstates the threat if many remain."
         )
         cautions += (Caution("not_extinction", finding),)
+    category = category_of(_RISK_BARS, [risk.value for risk in risks.values()])
+    worst_case = category_of(_RISK_BARS, [risk.upper for risk in worst_risks.values()])
     return CriterionE(
-        category=category_of(_RISK_BARS, [risk.value for risk in risks]),
-        best_case=category_of(_RISK_BARS, [risk.lower for risk in risks]),
-        worst_case=category_of(_RISK_BARS, [risk.upper for risk in risks]),
+        category=category,
+        best_case=category_of(_RISK_BARS, [risk.lower for risk in risks.values()]),
+        worst_case=gravest([category, worst_case]),
         cautions=cautions,
         horizons=dict(zip(_RISK_BARS, horizons, strict=True)),
-        risks=dict(zip(_RISK_BARS, risks, strict=True)),
+        risks=risks,
+        worst_risks=worst_risks,
+        assumptions=dict(_AS_COUNTED if curve is worst else _AS_TESTED),
         closed=bool(fit.closed),
     )
