@@ -36,7 +36,7 @@ def collections(folder: str | Path) -> dict[str, dict[str, CountSeries]]:
 
 
 def windows(series: CountSeries) -> Iterator[hindcast.Window]:
-    """From every year, so they overlap: fast growth is rare, and records of recoveries are short."""
+    """From every year, so they overlap: fast growth is rare, and recoveries' records are short."""
     seen = series.observed()
     for origin in seen.times[
         (seen.counts > 0) & (seen.times <= seen.times.max(initial=0) - HORIZON)

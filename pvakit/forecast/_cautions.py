@@ -22,7 +22,7 @@ _LARGE = 500
 _QUICK = 1000  # futures
 
 
-def of_the_counts(series: CountSeries, closed: bool) -> Iterator[Caution]:
+def of_the_counts(series: CountSeries, closed: bool, capacity: float | None) -> Iterator[Caution]:
     yield from record_cautions(series)
     if closed:
         yield from closed_cautions(series)
@@ -53,10 +53,7 @@ def of_the_counts(series: CountSeries, closed: bool) -> Iterator[Caution]:
                 "The counts show no variation about their trend. If they were filled in from a "
                 "curve, the forecast is far too sure.",
             )
-
-
-def of_the_capacity(series: CountSeries, capacity: float | None) -> Iterator[Caution]:
-    """One low count among the latest does not show that the capacity holds."""
+    # One low count among the latest does not show that a capacity holds.
     since = min(series.times[-1] - (_LONG - 1) * year_of(series), series.times[-3])
     if capacity and np.quantile(series.counts[series.times >= since], 0.25) > capacity:
         yield Caution(

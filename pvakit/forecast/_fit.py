@@ -27,7 +27,7 @@ from ..series import CountSeries, as_one, observed_counts, unit_of, year_of
 from . import _cautions
 from ._assumptions import Assumptions
 from ._demography import Conditions
-from ._parts import Total, posterior_of, total_of
+from ._parts import Total, drawn, posterior_of, total_of
 from ._posterior import DRAWS, Posterior
 from ._priors import KIND_OF_SHAPE, KINDS, LOG_WEIGHT, ONSET, ONSETS, RATE, SD, SHAPES
 from ._results import Evidence, Sizes
@@ -110,9 +110,9 @@ class Fit(ProjectionModel):
         A closed population adds that for a ``"decline"`` which has set in, beyond any trend.
         Counting error and strong regulation look alike, so the second is seldom decisive.
         """
-        found, table = self._posterior, self._posterior.trends
-        shapes = self.assumptions._prior(bool(self.closed)).shape_weights, found.shape_weights
-        trends = special.softmax(table[:, LOG_WEIGHT]), found.trend_weights
+        table, (by_shape, by_trend) = self._posterior.trends, self._posterior.weights
+        shapes = self.assumptions._prior(bool(self.closed)).shape_weights, by_shape
+        trends = special.softmax(table[:, LOG_WEIGHT]), by_trend
         features = {
             "trend": (*trends, table[:, SD] > 0),
             "regulation": (*shapes, SHAPES[:, 1] > 0),
@@ -195,8 +195,7 @@ class Fit(ProjectionModel):
 
     def _past_sizes(self, times: Floats, seed: Seed) -> Floats:
         """One for each posterior draw, at times up to zero, which is that of the last count."""
-        draws = np.zeros((DRAWS, 2)), np.arange(DRAWS)
-        return self._futures(Simulation(times, *draws, _checks.whole_seed(seed)))
+        return drawn(self._posterior, times / self._year, 1, _checks.generator(seed))
 
     @property
     def _default_seed(self) -> int:
@@ -335,11 +334,9 @@ def fit(
         )
     assumptions = assumptions or Assumptions()
     total = total_of(series, year)
-    found = posterior_of(
-        total, year, assumptions._prior(bool(closed)), assumptions if closed else None
-    )
+    prior = assumptions._prior(bool(closed))
+    found = posterior_of(total, year, prior, assumptions if closed else None)
     own_seed = int(_checks.generator(seed).integers(2**63))
-    doubts += (*_cautions.of_the_counts(series, bool(closed)),)
-    doubts += (*_cautions.of_the_capacity(series, capacity),)
+    doubts += tuple(_cautions.of_the_counts(series, bool(closed), capacity))
     given = series, assumptions, level, notes, doubts
     return Fit(*given, total, found, year, own_seed, closed, capacity)

@@ -109,8 +109,6 @@ def step_ahead(
     random: np.random.Generator,
 ) -> Floats:
     """Each future's log size at these times, with no drift. ``shape_of`` indexes ``shapes``."""
-    if not len(ahead):
-        return np.empty((len(sds), 0))
     out = np.zeros((len(ahead), len(sds)))
     lanes = _random.seed_lanes(random, len(sds))
     _add_jumps(out, ahead, assumptions.jump_rate, random)

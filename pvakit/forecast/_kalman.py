@@ -260,12 +260,7 @@ def draw_presents(
                         root[i, j] = math.sqrt(max(root[i, j], 1e-24))
                     else:
                         root[i, j] = root[i, j] / root[j, j] if root[j, j] > 1e-9 else 0.0
-        mean, sd, onset, rate = (
-            trends[row, MEAN],
-            trends[row, SD],
-            trends[row, ONSET],
-            trends[row, RATE],
-        )
+        mean, sd, onset, rate, _ = trends[row]
         variance = sd * sd / (1.0 + sd * sd * products[1, 1])
         with_time, _ = _unexplained(products, mean, rate, onset)
         coefficients[row, 1] = mean + variance * with_time + math.sqrt(variance) * deviates[row, 1]

@@ -6,10 +6,6 @@ separate forecasts would soon be ruled by whichever site grows fastest.
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import reduce
-from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
@@ -35,12 +31,9 @@ _COMMON_ERROR_WORTH = 4  # counts, against an index's own, in judging its error
 _SITE_SPREAD = 0.6
 _SHARED_LOG_SDS = np.arange(math.log(0.01), math.log(3), _SITE_SPREAD / 2)
 
-
-class Total(NamedTuple):
-    """What is forecast. A sum with gaps has plausible errors in its log counts, a row for each set."""
-
-    series: CountSeries
-    errors: Floats | None = None
+# What is forecast: one series, and for a sum with gaps, rows of plausible errors in its log counts.
+# Those last as long as a site goes uncounted, so they would not average out as stated errors do.
+Total = tuple[CountSeries, Floats | None]
 
 
 def _of_indices(records: Sequence[Record], prior: Prior) -> Posterior:
@@ -102,9 +95,8 @@ def _of_sites(records: Sequence[Record], prior: Prior) -> list[Posterior]:
         logs += np.log((_given_shared_sds(found) @ found.weights).clip(1e-300))
     weights = np.exp(logs - logs.max())
     shared_sd, trend = even_sample(weights)
-    trend_weights = weights.sum(axis=0) / weights.sum()
     pairs, pair_of_draw = np.unique(np.stack([shared_sd, trend]), axis=1, return_inverse=True)
-    period = min(record.times[0] for record in records), 0.0
+    since = min(record.times[0] for record in records)
     random = _checks.generator(0)
     sites: list[Posterior] = []
     for record in records:
@@ -114,9 +106,7 @@ def _of_sites(records: Sequence[Record], prior: Prior) -> list[Posterior]:
         picked = np.searchsorted(cumulative, pair_of_draw.ravel() + random.random(DRAWS))
         rows = picked % len(found.sd)
         draws = Draws(found.counting[rows], found.shape[rows], found.sd[rows], trend)
-        by_shape = np.bincount(draws.shape, minlength=len(prior.shapes)) / DRAWS
-        weighted = prior.shapes, trends, by_shape, trend_weights
-        sites.append(Posterior(record, False, *weighted, draws, period, seed=len(sites)))
+        sites.append(Posterior(record, False, prior.shapes, trends, draws, (), since, len(sites)))
     return sites
 
 
@@ -129,39 +119,22 @@ def _records(series: CountSeries, parts: Sequence[CountSeries], year: float) -> 
 def posterior_of(
     total: Total, year: float, prior: Prior, closed: Assumptions | None = None
 ) -> Posterior:
-    """Each set of errors gives an equal share of the draws, as in multiple imputation.
-
-    They last for as long as a site goes uncounted, so they would not average out as stated ones do.
-    """
+    """A closed population comes with the assumptions about its births, deaths and declines."""
     series, errors = total
     if series.parts:
         return _of_indices(_records(series, series.parts, year), prior)
     times = (series.times - series.times[-1]) / year
     zeros = read_zeros(series.counts, closed=bool(closed))
     record = record_of(series, times, zeros, closed.demographic_variance if closed else None)
-    trends, own = prior.trends(), record.countings
+    trends, logs = prior.trends(), record.countings[0].logs
     if closed:
-        sizes = np.exp(np.interp(record.times[-1] - ONSETS, record.times, own[0].logs))
+        sizes = np.exp(np.interp(record.times[-1] - ONSETS, record.times, logs))
         trends = prior.declining_trends(sizes, closed.decline_onset, closed.decline_rate)
-    if errors is None:
-        return posterior(record, bool(closed), prior, trends)
-    kept = errors[:, np.isin(times, record.times)]
-    sets = [[item._replace(logs=item.logs + row) for item in own] for row in kept]
-    found = [posterior(record._replace(countings=one), bool(closed), prior, trends) for one in sets]
-    turn = np.arange(DRAWS) % len(sets)
-    counting, *others = (
-        turn.choose(field) for field in zip(*(f.draws for f in found), strict=True)
-    )
-    return replace(
-        found[0],
-        record=record._replace(countings=list(chain(*sets))),
-        shape_weights=np.mean([one.shape_weights for one in found], axis=0),
-        trend_weights=np.mean([one.trend_weights for one in found], axis=0),
-        draws=Draws(counting + turn * len(own), *others),
-    )
+    errors = None if errors is None else errors[:, np.isin(times, record.times)]
+    return posterior(record, bool(closed), prior, trends, errors)
 
 
-def _drawn(found: Posterior, ahead: Floats, rounds: int, random: np.random.Generator) -> Floats:
+def drawn(found: Posterior, ahead: Floats, rounds: int, random: np.random.Generator) -> Floats:
     """A true size for each draw in each round, in a future that is just like the past."""
     draws = np.zeros((DRAWS, 2)), np.arange(DRAWS)
     seeds = random.integers(2**63, size=rounds).tolist()
@@ -177,7 +150,7 @@ def _sites(series: CountSeries) -> list[CountSeries]:
 def total_of(series: CountSeries, year: float) -> Total:
     """A sum as one series, with each site's smoothed size wherever it was not counted."""
     if series.combined_as != "sum":
-        return Total(series)
+        return series, None
     sites = _sites(series)
     times = np.unique(np.concatenate([site.times for site in series.parts]))
     counts = np.full((len(sites), len(times)), np.nan)
@@ -187,19 +160,16 @@ def total_of(series: CountSeries, year: float) -> Total:
         row[places] = np.where(zeros_of(site, series).missed, np.nan, site.counts)
         if site.standard_errors is not None:
             variances[places] += np.nan_to_num(site.standard_errors) ** 2
-    total = CountSeries(
-        times,
-        np.nansum(counts, axis=0),
-        standard_errors=variances**0.5 if variances.any() else None,
-    )
-    if not np.isnan(counts).any():
-        return Total(total)
-    random, ahead = _checks.generator(0), (times - times[-1]) / year
-    found = zip(np.isnan(counts), _of_sites(_records(series, sites, year), VAGUE), strict=True)
-    filled = total.counts + sum(gaps * _drawn(site, ahead, 1, random) for gaps, site in found)
-    middle, logs = np.median(filled, axis=0), np.log(filled[: _FILLINGS - 1].clip(1e-300))
-    errors = np.vstack([0 * times, _FILLING_DOUBT * (logs - logs.mean(axis=0))])
-    return Total(replace(total, counts=middle.round() if is_tally(counts) else middle), errors)
+    totals, errors = np.nansum(counts, axis=0), None
+    if np.isnan(counts).any():
+        random, ahead = _checks.generator(0), (times - times[-1]) / year
+        found = zip(np.isnan(counts), _of_sites(_records(series, sites, year), VAGUE), strict=True)
+        filled = totals + sum(gaps * drawn(site, ahead, 1, random) for gaps, site in found)
+        totals, logs = np.median(filled, axis=0), np.log(filled[: _FILLINGS - 1].clip(1e-300))
+        totals = totals.round() if is_tally(counts) else totals
+        errors = np.vstack([0 * times, _FILLING_DOUBT * (logs - logs.mean(axis=0))])
+    stated = np.sqrt(variances) if variances.any() else None
+    return CountSeries(times, totals, standard_errors=stated), errors
 
 
 def smoothed_sizes(
@@ -211,12 +181,12 @@ def smoothed_sizes(
     """
     ahead = times - series.times[-1]
     if series.combined_as != "sum":
-        return _drawn(posterior_of(Total(series), 1, VAGUE), ahead, rounds, random)
+        return drawn(posterior_of((series, None), 1, VAGUE), ahead, rounds, random)
     sites = _of_sites(_records(series, _sites(series), 1), VAGUE)
     past, places = np.unique(ahead.clip(max=0), return_inverse=True)
-    sizes = reduce(np.add, (_drawn(site, past, rounds, random) for site in sites))[:, places]
+    sizes = np.take(sum(drawn(site, past, rounds, random) for site in sites), places, axis=1)
     if (is_later := ahead > 1e-6).any():
         total = posterior_of(total_of(series, 1), 1, VAGUE)
-        later = _drawn(total, np.append(0, ahead[is_later]), rounds, random)
+        later = drawn(total, np.append(0, ahead[is_later]), rounds, random)
         sizes[:, is_later] *= later[:, 1:] / later[:, :1].clip(1e-300)
     return sizes

@@ -84,16 +84,15 @@ def _observations(record: Record, counting: Counting, closed: bool, also: Floats
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Times are in years from the origin. ``period`` is that of a sum which this is part of."""
+    """Times are in years from the origin. A site of a sum has ``since``, when the sum begins."""
 
     record: Record
     closed: bool
     shapes: Floats
     trends: Floats
-    shape_weights: Floats
-    trend_weights: Floats
     draws: Draws
-    period: tuple[float, float] | None = None
+    weights: tuple[Floats, ...] = ()  # of each shape and of each trend, except for a site
+    since: float = 0.0
     seed: int = 0
 
     @property
@@ -140,12 +139,10 @@ class Posterior:
 
     def _years_not_carried(self, times: Floats) -> Floats:
         """Where other sites were counted and this one was not, its own trend fades to theirs."""
-        if self.period is None:
-            return np.zeros(len(times))
         first, last = self.record.times[[0, -1]]
         gap = min((last - first) / max(len(self.record.times) - 1, 1), _OWN_TREND_YEARS + 1)
         own = times.clip(first - gap, last + gap)
-        shared = times.clip(min(self.period[0], first - gap), max(self.period[1], last + gap))
+        shared = times.clip(min=min(self.since, first - gap))
         kept = np.exp(-np.abs(shared - own) / _OWN_TREND_YEARS)
         carried = np.sign(shared - own) * _OWN_TREND_YEARS * (1 - kept) + kept * (times - shared)
         return times - own - carried
@@ -164,7 +161,7 @@ class Posterior:
             later = simulation._replace(ahead=times[~is_past])
             blocks.append(self._futures(later, pasts, conditions))
         sizes = blocks[0] if len(blocks) == 1 else np.hstack(blocks)
-        if self.period is not None:
+        if self.since:
             own = pasts.coefficients[:, 1] - self.trends[self.draws.trend[:count], MEAN]
             sizes *= sizes_from_logs(-np.outer(own[draws], self._years_not_carried(times)))
         sizes[:, (times <= record.unfounded) | (times >= record.lost)] = 0
@@ -254,16 +251,25 @@ def even_sample(weights: Floats) -> tuple[np.ndarray, ...]:
     return np.unravel_index(picked, weights.shape)
 
 
-def posterior(record: Record, closed: bool, prior: Prior, trends: Floats) -> Posterior:
-    found = grid(record, closed, prior, trends)
+def posterior(
+    record: Record, closed: bool, prior: Prior, trends: Floats, errors: Floats | None = None
+) -> Posterior:
+    """Each row of ``errors`` in the log counts gets an equal weight, as in multiple imputation."""
+    if errors is None:
+        found = grid(record, closed, prior, trends)
+    else:
+        grids, countings = [], list[Counting]()
+        for row in errors:
+            moved = [item._replace(logs=item.logs + row) for item in record.countings]
+            one = grid(record._replace(countings=moved), closed, prior, trends)
+            grids.append(
+                (one.counting + len(countings), *one[1:3], one.weights / one.weights.sum())
+            )
+            countings += moved
+        found = Grid(*map(np.concatenate, zip(*grids, strict=True)))
+        record = record._replace(countings=countings)
     rows, trend = even_sample(found.weights)
-    total = found.weights.sum()
-    return Posterior(
-        record,
-        closed,
-        prior.shapes,
-        trends,
-        np.bincount(found.shape, found.weights.sum(axis=1), len(prior.shapes)) / total,
-        found.weights.sum(axis=0) / total,
-        Draws(found.counting[rows], found.shape[rows], found.sd[rows], trend),
-    )
+    draws = Draws(found.counting[rows], found.shape[rows], found.sd[rows], trend)
+    by_shape = np.bincount(found.shape, found.weights.sum(axis=1), len(prior.shapes))
+    shares = by_shape / by_shape.sum(), found.weights.sum(axis=0) / by_shape.sum()
+    return Posterior(record, closed, prior.shapes, trends, draws, shares)

@@ -153,6 +153,8 @@ class Hindcast(Tabular):
             if not math.isnan(row.brier_se):
                 score += f" ± {row.brier_se:.3f}"
             shares = [f"{getattr(row, column):.0%}" for column in last]
+            if self.event == "extinction":
+                shares[0] = _wording.dying_out(row.said)
             rows.append((row.Index, f"{row.windows:,}", score, f"{row.constant:.3f}", *shares))
         header = ["model", "windows", "Brier score", "the base rate's", *last.values()]
         return _html.Table(header, rows, self._title())

@@ -11,6 +11,7 @@ from .. import forecast
 from .._core import _checks
 from .._core._cautions import Caution, Cautions
 from .._core._checks import Seed
+from .._core._patterns import recent_decline
 from .._core._projection import ProjectionModel
 from .._display import _html, _wording
 from ..errors import InputError
@@ -35,7 +36,7 @@ _NEAR_C = 17_500  # 15,000
 _NEAR_C_FALL = 0.09  # 10%
 _LATEST_YEARS = (5, 10)  # a decline goes on if the size fell over either
 _NO_CHANGE = 0.005
-_HIGHLY_CERTAIN = 0.95
+_MOST_DOUBT = 0.05  # of a projected fall that is highly certain
 _ENDED = "the decline does not go on in the latest counts"
 _UNSURE = "a further decline is not highly certain"
 
@@ -115,8 +116,10 @@ def _goes_on(asked: Period, seed: Seed) -> list[bool]:
     return list(np.max([(own.value, own.lower, own.upper) for own in falls], axis=0) > _NO_CHANGE)
 
 
-def _is_sure(found: Trajectory, start: float, end: float) -> bool:
-    return bool(np.mean(found.falls(start, end) > 0) >= _HIGHLY_CERTAIN)
+def _is_sure(found: Trajectory, asked: Period, years: float) -> bool:
+    """A collapse is taken to go on, and so is a line through two counts, which has no interval."""
+    doubt = np.mean(found.falls(asked.end, asked.end + years) <= 0)
+    return bool(doubt <= _MOST_DOUBT or recent_decline(asked.series))
 
 
 def _over(
@@ -124,9 +127,8 @@ def _over(
 ) -> Finding:
     decline = found.decline(start, end, level)
     period = _wording.period([round(start, 1), round(end, 1)])
-    return _finding(
-        cases(bars, decline), f"{period}: {_wording.fall(decline.value)} {range_text(decline)}"
-    )
+    evidence = f"{period}: {_wording.fall(decline.value)} {range_text(decline)}"
+    return _finding(cases(bars, decline), evidence)
 
 
 def _mature(value: Any) -> list[float]:
@@ -148,38 +150,26 @@ def _small_and_falling(
     for years in windows:
         # A smoothed course can bend, but a line through the long window says little of a short one.
         reach = min(years, LONGEST_AHEAD)
-        own = (
-            found
-            if asked.pattern == "smoothed"
-            else asked.trajectory(seed, [asked.end + reach], years)
-        )
+        own = found
+        if asked.pattern != "smoothed":
+            own = asked.trajectory(seed, [asked.end + reach], years)
         past = own.decline(asked.end - years, asked.end, asked.level)
         projected = own.decline(asked.end, asked.end + reach, asked.level)
         is_graver = round(projected.value - past.value, 3) > 0
-        if is_graver and not _is_sure(own, asked.end, asked.end + reach):
+        if is_graver and not _is_sure(own, asked, reach):
             past, is_graver = replace(past, upper=max(past.upper, projected.upper)), False
         declines.append(projected if is_graver else past)
-        labels.append(
-            f"{'the next' if is_graver else 'the last'} {reach if is_graver else years:g}"
-        )
+        period = f"the next {reach:g}" if is_graver else f"the last {years:g}"
+        labels.append(f"{_wording.fall(declines[-1].value)} in {period}")
     categories = []
     for case, size in enumerate(mature):
         bars = {name: bar if size < _C_SIZES[name] else math.inf for name, bar in _C_BARS.items()}
         categories.append(cases(bars, *declines)[case])
-    falls = _wording.listing(
-        f"{_wording.fall(decline.value)} in {label}"
-        for decline, label in zip(declines, labels, strict=True)
-    )
-    return _finding(categories, f"{mature[0]:,.0f} mature; {falls} years")
+    return _finding(categories, f"{mature[0]:,.0f} mature; {_wording.listing(labels)} years")
 
 
 def _by_size(bars: dict[str, int], mature: float) -> str | None:
     return next((name for name, most in bars.items() if mature < most), None)
-
-
-def _very_small(mature: list[float]) -> Finding:
-    categories = [_by_size(_D_SIZES, size) for size in mature]
-    return _finding(categories, f"{mature[0]:,.0f} mature")
 
 
 def _of_extinction(found: CriterionE) -> Finding:
@@ -251,8 +241,9 @@ def assess(
     A3 and A4 carry the trend on, at most 100 years ahead, and A4 takes the window with the largest
     reduction. C1 takes the larger of the past and the projected decline (Guidelines, 4.6). All
     three need a decline that goes on: a fall over the last five or ten years of counts. For A3 and
-    C1, a projected fall counts only in the worst case, unless it is 95% certain. Range,
-    fluctuation and population structure (B, C2 and D2) are beyond the counts.
+    C1, a projected fall counts only in the worst case, unless it is 95% certain or the latest
+    counts are falling steeply. Range, fluctuation and population structure (B, C2 and D2) are
+    beyond the counts.
 
     Parameters
     ----------
@@ -299,14 +290,13 @@ def assess(
     else:
         both = [last for last in later_ends.tolist() if last - window < end]
         worst = max(both, key=lambda last: found.decline(last - window, last, level).value)
-        is_sure = _is_sure(found, end, end + reach)
+        is_sure = _is_sure(found, asked, reach)
         future = _only_if(goes_on, _over(found, end, end + reach, level, DECLINE_BARS), _ENDED)
+        around = _over(found, worst - window, worst, level, DECLINE_BARS)
         criteria = {
             "A2": _over(own, end - window, end, level, DECLINE_BARS),
             "A3": _only_if([is_sure, is_sure, True], future, _UNSURE),
-            "A4": _only_if(
-                goes_on, _over(found, worst - window, worst, level, DECLINE_BARS), _ENDED
-            ),
+            "A4": _only_if(goes_on, around, _ENDED),
         }
         onward = "A3 and A4" if mature_individuals is None else "A3, A4 and C1"
         notes.append(f"{onward} hold only if there is reason to expect the trend to go on.")
@@ -318,7 +308,8 @@ def assess(
         if not causes_ceased:
             falling = _small_and_falling(found, asked, recent, mature, seed)
             criteria["C1"] = _only_if(goes_on, falling, _ENDED)
-        criteria["D"] = _very_small(mature)
+        by_size = [_by_size(_D_SIZES, size) for size in mature]
+        criteria["D"] = _finding(by_size, f"{mature[0]:,.0f} mature")
     cautions = past.cautions
     extinction = None
     if threshold is None:

@@ -64,11 +64,9 @@ class CriterionE(Categories):
 
     def _rows(self) -> dict[str, Estimate | float | str]:
         rows = self._categories()
-        for name, bar in _RISK_BARS.items():
-            rows[f"risk in {self.horizons[name]:g} years ({name} from {bar:.0%})"] = self.risks[
-                name
-            ]
-        return rows | {f"worst risk for {k}": risk.upper for k, risk in self.worst_risks.items()}
+        for name, years in self.horizons.items():
+            rows[f"risk in {years:g} years ({name} from {_RISK_BARS[name]:.0%})"] = self.risks[name]
+        return rows | {f"at worst, for {k}": risk.upper for k, risk in self.worst_risks.items()}
 
     def _cells(self) -> list[tuple[str, str, str]]:
         return [(name, *_in_words(item)) for name, item in self._rows().items()]

@@ -24,7 +24,8 @@ def futures(start, r, variance, ahead, persistence=1.0, decline=0.0, assumptions
     ahead = np.array(ahead, float)
     logs = np.tile(math.log(start) + r * ahead, (PATHS, 1))
     each = [np.full(PATHS, float(value)) for value in (persistence, variance, decline)]
-    return _demography.closed_futures(logs, ahead, *each, assumptions, np.random.default_rng(1))
+    conditions = _demography.Conditions(assumptions)
+    return _demography.stepped_futures(logs, ahead, *each, conditions, np.random.default_rng(1))
 
 
 @pytest.mark.parametrize(
@@ -193,11 +194,6 @@ def test_the_chance_is_that_of_its_own_futures():
     counts = fit.simulate(times=[2003, 2008], replicates=40_000, seed=2)
     assert not counts[sizes == 0].any()
     assert (counts != sizes).any()
-
-
-def test_an_open_sum_has_no_one_table_of_draws():
-    with pytest.raises(InputError, match="Each subpopulation has its own parameters"):
-        forecast.fit([CROWS, replace(CROWS, counts=CROWS.counts + 3)], combine="sum").draws()
 
 
 def test_a_sum_is_closed_as_a_whole():

@@ -23,7 +23,7 @@ HUNTED = {"scenario": Scenario(harvest_rate=0.2)}
 ASSUMED = {
     **dict.fromkeys(["wandering", "regulated", "mixed", "cycling"], 0.9),
     **dict.fromkeys(["sd_change", "drift_change", "usual_sd", "pull", "shocks"], 0.5),
-    **dict.fromkeys(["jump_rate", "upside", "site_loss"], 0.2),
+    **dict.fromkeys(["jump_rate", "upside", "growth_fade", "site_loss"], 0.2),
     "trends": (0, 0, 0, 1),
 }
 ASSUMED_IF_CLOSED = {
@@ -48,7 +48,7 @@ CONTRACTS = {
         forecast.fit,
         {"series": SMALL, "seed": 1},
         {"series": WITH_ZERO, "closed": True, "zeros": 3, "combine": "indices", "level": 0.5}
-        | {"assumptions": forecast.Assumptions(shocks=1), "seed": 2},
+        | {"assumptions": forecast.Assumptions(shocks=1), "capacity": 20, "seed": 2},
         {
             "zeros": {"series": WITH_ZERO},
             "combine": {"series": {"a": SMALL, "b": WITH_ZERO}, "combine": "sum"},

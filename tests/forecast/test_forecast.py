@@ -36,7 +36,6 @@ def test_futures_follow_the_models_own_law():
     assumptions = forecast.Assumptions(shocks=0.6, jump_rate=0.05)
     logs = _futures.step_ahead(
         np.tile([3, 0.5, -0.2], (paths, 1)),
-        np.full(paths, -0.1),
         shapes,
         np.ones(paths, int),
         np.full(paths, 0.5),
@@ -44,7 +43,7 @@ def test_futures_follow_the_models_own_law():
         assumptions,
         np.random.default_rng(1),
     )
-    means = 3 - 0.1 * ahead + 0.9**ahead * (0.5 * np.cos(ahead) - 0.2 * np.sin(ahead))
+    means = 3 + 0.9**ahead * (0.5 * np.cos(ahead) - 0.2 * np.sin(ahead))
     shares = 0.2 * ahead + 0.8 * (1 - 0.81**ahead) + 0.36 * (1 - 0.0025**ahead)
     for column, mean, variance in zip(logs.T, means, 0.25 * shares + 0.05 * ahead, strict=True):
         assert_mean(column, mean)

@@ -58,7 +58,8 @@ def test_likelihoods(indices):
     places, found = np.empty((21, 2), np.int64), np.empty((21, 3))
     work = _kalman.workspace_for(data)
     shapes = SHAPES[SHAPE_ROWS]
-    filled = _kalman.log_posteriors(data, shapes, sds, np.log(sds), TRENDS, work, places, found)
+    priors = np.log(sds), TRENDS, -np.inf, np.zeros(len(shapes))
+    filled = _kalman.log_posteriors(data, shapes, sds, *priors, work, places, found)
     gaps = []
     for (row, place), values in zip(places[:filled], found, strict=False):
         for trend, value in zip(TRENDS, values, strict=True):

@@ -120,9 +120,17 @@ def test_each_future_has_its_own_drift_and_sd():
 
 def test_a_rise_is_damped_above_the_higher_of_the_trend_and_the_floor():
     logs = np.array([[5.0, 5, 1], [5, 5, 1]])
-    levels, drifts, floors = np.array([[2.0, 2, 2], [0.5, -0.5, 0], [3, 3, 3]])
-    _futures.damp_rises(logs, np.array([1.0, 4]), levels, drifts, floors, 0.25)
+    starts, drifts = np.array([[2.0, 2, 2], [3, 3, 3]]), np.array([0.5, -0.5, 0])
+    logs -= np.outer([1, 4], drifts)
+    _futures.add_trends(logs, np.array([1.0, 4]), starts, drifts, 0.0, 0.75)
     assert logs.tolist() == [[4.5, 4.5, 1], [4.75, 4.5, 1]]
+
+
+def test_a_positive_drift_fades_and_a_negative_one_goes_on():
+    logs, ahead = np.zeros((3, 2)), np.array([0.0, 10, 1000])
+    _futures.add_trends(logs, ahead, np.zeros((2, 2)), np.array([0.2, -0.2]), 0.1, 1.0)
+    assert logs[:, 0] == pytest.approx([0, 2 * (1 - math.exp(-1)), 2])
+    assert logs[:, 1] == pytest.approx(-0.2 * ahead)
 
 
 def test_the_rate_of_site_loss():
@@ -190,8 +198,8 @@ def test_the_posterior_against_dense_algebra():
         weights[counting, shape, trend, place] = density * before
     weights *= stats.norm.pdf(np.log(sds), math.log(0.5), 1.2)
     weights /= weights.sum()
-    assert found.shape_weights == pytest.approx(weights.sum(axis=(0, 2, 3)), abs=1e-3)
-    assert found.trend_weights == pytest.approx(weights.sum(axis=(0, 1, 3)), abs=1e-3)
+    assert found.weights[0] == pytest.approx(weights.sum(axis=(0, 2, 3)), abs=1e-3)
+    assert found.weights[1] == pytest.approx(weights.sum(axis=(0, 1, 3)), abs=1e-3)
     # The draws are spread evenly, so they err far less than a random thousand would.
     assert found.draws.counting.mean() == pytest.approx(weights[1].sum(), abs=0.005)
     assert found.draws.sd.mean() == pytest.approx((weights @ sds).sum(), rel=0.005)
@@ -227,9 +235,9 @@ def test_chance_births_and_deaths_add_variance_between_counts():
 def test_a_sites_own_trend_fades_while_only_others_are_counted(every, overdue):
     record = record_of([40.5, 10.5, 90.5])._replace(times=-10.0 - every * np.arange(3)[::-1])
     site = _posterior.posterior(record, False, _priors.VAGUE, _priors.VAGUE.trends())
-    site = replace(site, period=(-30, 0))
+    site = replace(site, since=-30)
     first, last = record.times[0] - overdue, -10 + overdue
-    for time in [-34, -27, -12, -9, -4, 0, 6]:
+    for time in [-34, -27, -12, -9, -4, 0]:
         moments, step = np.linspace(-12, time, 20_001, retstep=True)
         during = moments.clip(-30, 0)
         faded = 1 - np.exp(-np.abs(during - during.clip(first, last)) / 2)
@@ -265,16 +273,20 @@ def test_the_posterior_of_a_sum_against_brute_force():
         weights *= given @ likelihood
     weights /= weights.sum()
     log_sd = (weights * (given @ (likelihood * np.log(sds))) / (given @ likelihood + 1e-300)).sum()
-    assert sites[1].trend_weights == pytest.approx(weights.sum(axis=0), abs=1e-3)
+    drawn = np.bincount(sites[1].draws.trend, minlength=len(means)) / 1000
+    assert_mean(means[sites[1].draws.trend], weights.sum(axis=0) @ means)
+    assert drawn == pytest.approx(weights.sum(axis=0), abs=0.005)
     assert_mean(np.log(sites[1].draws.sd), log_sd)
-    assert (sites[1].period, sites[1].shape_weights.tolist()) == ((-4, 0), [1])
+    assert sites[1].since == -4
 
 
 def test_one_sites_zeros_make_every_site_a_tally():
     steady, other = CountSeries(YEARS[:5], [1] * 5), CountSeries(YEARS[:5], [2, 1, 3, 1, 2])
     patchy = replace(other, counts=[2, 0, 3, 1, 2])
     for second, readings in [(other, [False, True]), (patchy, [True])]:
-        first, _ = _parts.posteriors(combine([steady, second], "sum"), 1, _priors.VAGUE)
+        first, _ = _parts._of_sites(
+            [record_of(steady.counts), record_of(second.counts)], _priors.VAGUE
+        )
         assert [item.is_poisson for item in first.record.countings] == readings
 
 
@@ -284,7 +296,7 @@ def test_the_noisier_index_is_given_the_excess_error():
     errors = random.normal(0, [[0.5], [0.05]], (2, 100))
     noisy = CountSeries(years, 70 * np.exp(errors[0]), standard_errors=21 * np.exp(errors[0]))
     good = CountSeries(years, 3 * np.exp(errors[1]))
-    (found,) = _parts.posteriors(combine([noisy, good], "indices"), 1, _priors.VAGUE)
+    found = _parts.posterior_of((combine([noisy, good], "indices"), None), 1, _priors.VAGUE)
     variances = found.record.countings[0].variances
     # With the errors known, only the pull of four counts towards the common error is left.
     excess = (errors[0].var() - math.log(1.09) - errors[1].var()) * 100 / 104

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 from support import assert_mean, assert_share, limits, says
 
-from pvakit import CountSeries, InputError, Scenario, combine, datasets, forecast
-from pvakit._core._scenario import Request
-from pvakit.forecast import _cautions, _fit
+from pvakit import CountSeries, InputError, Scenario, datasets, forecast
+from pvakit.forecast import _cautions
 
 YEARS = np.arange(2001.0, 2021.0)
 NOISE = np.random.default_rng(1).normal(0, 0.2, (2, 20))
@@ -68,15 +67,17 @@ def test_the_evidence_and_the_drift_are_those_of_the_draws(fit):
 def test_the_futures_have_the_variances_of_the_draws():
     assumptions = replace(STILL, regulated=1, wandering=0, mixed=0, cycling=0, trends=(1, 0, 0, 0))
     fit = forecast.fit(FALLING, assumptions=assumptions, seed=1)
-    draws = fit.draws()
+    draws = fit.draws()[:400]
     sizes, counts = (
         np.log(fit.simulate(times=[2020, 2022], of=of, replicates=10_000))
         for of in ("population", "counts")
     )
     assert_mean((counts - sizes) ** 2, np.mean(draws["error_sd"] ** 2))
-    assert np.exp(np.median(sizes[:, 0])) == pytest.approx(fit.current)
+    todays = fit._posterior.presents.last_states[:, :2].sum(axis=1)
+    assert sizes[:400, 0] == pytest.approx(todays[:400])
+    assert np.exp(np.median(todays)) == pytest.approx(fit.current)
     fresh = draws["departure_sd"] ** 2 * (1 - draws["persistence"] ** 4)
-    by_draw = sizes[:, 1].reshape(10, 1000).var(axis=0, ddof=1)
+    by_draw = sizes[:, 1].reshape(25, 400).var(axis=0, ddof=1)
     assert_mean(by_draw / fresh, 1)
 
 
@@ -139,12 +140,11 @@ def test_only_a_small_or_falling_population_might_be_graver_if_closed():
         ("With only 7 counts", FALLING.between(2014), FALLING.between(2013)),
         ("no variation", CountSeries([2000, 2001, 2004], [800, 400, 50]), FALLING),
         ("latest count is zero", CountSeries(YEARS[:4], [3, 1, 2, 0]), FEW),
-        ("Half of the futures", combine([FEW, FEW], "sum"), combine([FEW, FEW], "indices")),
     ],
 )
 def test_each_caution_and_its_absence(words, doubtful, sound):
-    assert any(words in caution for caution in _cautions.of_the_counts(doubtful, False))
-    assert not any(words[:9] in caution for caution in _cautions.of_the_counts(sound, False))
+    assert any(words in caution for caution in _cautions.of_the_counts(doubtful, False, None))
+    assert not any(words[:9] in caution for caution in _cautions.of_the_counts(sound, False, None))
 
 
 @pytest.mark.parametrize("name", ["usual_sd", "decline_rate"])
@@ -153,33 +153,11 @@ def test_two_assumptions_cannot_be_zero(name):
         forecast.Assumptions(**{name: 0})
 
 
-def test_paths_take_the_draws_in_turn_or_in_runs():
-    request = Request(np.zeros(1), 1002, False, None)
-    assert _fit._draw_of_path(request).tolist() == [*range(1000), 0, 1]
-    in_runs = request._replace(replicates=6, draws=3)
-    assert _fit._draw_of_path(in_runs).tolist() == [0, 0, 1, 1, 2, 2]
-
-
 def test_a_site_has_no_size_before_it_is_founded_or_once_it_is_lost():
     fit = forecast.fit(CountSeries(YEARS[:9], [0, 0, 400, 520, 450, 610, 380, 0, 0]), seed=1)
     past = fit.past()
     assert (past.upper > 0).tolist() == (past.lower > 0).tolist() == [0, 0, 1, 1, 1, 1, 1, 0, 0]
     assert fit.current == 0
-
-
-def test_the_sites_of_a_sum_are_weighed_by_their_last_counts_unless_lost():
-    parts = [[50.5, 40.5, 30.5], [70.5, 80.5, 91.5], [300.5, 400.5, 0]]
-    fit = forecast.fit([CountSeries(YEARS[:3], own) for own in parts], combine="sum")
-    assert _fit._shares(fit._posteriors) == pytest.approx([0.25, 0.75, 0])
-
-
-def test_half_of_a_sums_futures_share_their_good_and_bad_years():
-    walking = replace(STILL, regulated=0, mixed=0, cycling=0)
-    site = CountSeries(YEARS, 900 * np.exp(np.cumsum(NOISE[1] / 10)))
-    fit = forecast.fit([site] * 4, combine="sum", assumptions=walking, seed=1)
-    sizes = np.log(fit.simulate(times=[2020, 2021], of="population", replicates=2000))
-    changes = np.diff(sizes).ravel()
-    assert 3 < changes[1::2].var() / changes[::2].var() < 5  # four, within 4 standard errors
 
 
 def test_a_site_that_is_no_longer_counted_takes_on_the_shared_trend():
@@ -199,7 +177,7 @@ def test_a_site_that_is_no_longer_counted_takes_on_the_shared_trend():
 def test_a_closed_sum_is_smoothed_only_where_a_site_was_missed():
     first = CountSeries(12 * np.arange(8), [40, 44, 39, 45, 41, 43, 38, 42])
     second = CountSeries(np.delete(first.times, 3), [160, 130, 106, 70, 57, 46, 38])
-    (found,) = forecast.fit([first, second], combine="sum", closed=True)._posteriors
+    found = forecast.fit([first, second], combine="sum", closed=True)._posterior
     totals = np.exp(found.record.countings[0].logs)
     assert np.delete(totals, 3) == pytest.approx(np.delete(first.counts, 3) + second.counts)
     assert totals[3] == pytest.approx(42 + math.sqrt(106 * 70), rel=0.06)
@@ -218,10 +196,12 @@ def test_a_loss_fades_with_the_persistence_if_it_is_made_up(closed, compensation
     fit = forecast.fit(large, closed=closed, assumptions=STILL, seed=1)
     cull = Scenario(harvest_rate=0.5, end=2021, compensation=compensation)
     usual, culled = (
-        fit.simulate(times=[2023], of="population", replicates=1000, scenario=scenario).ravel()
+        fit.simulate(times=[2021, 2022, 2023], of="population", replicates=400, scenario=scenario)[
+            :, -1
+        ]
         for scenario in (Scenario(), cull)
     )
-    draws = fit.draws()
+    draws = fit.draws()[:400]
     kept = np.where(compensation & (draws["kind"] != "wandering"), draws["persistence"], 1)
     assert culled / usual == pytest.approx(0.5 ** (kept**2), rel=1e-3)
 
@@ -246,9 +226,9 @@ def test_several_counts_a_year_get_a_caution_about_seasons():
 @pytest.mark.parametrize(
     ("end", "words"),
     [
-        ([100], "the answer rests on it"),
-        ([100, 104], "the answer rests on it"),
-        ([100, 104, 98], "the step has lasted"),
+        ([100], "The answer rests on it"),
+        ([100, 104], "The answer rests on it"),
+        ([100, 104, 98], "and has lasted"),
         ([100, 400], "If crashes are real"),
         ([1600], "Check that count"),
     ],

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import brentq
+from support import limits
 
 from pvakit import CountSeries, InputError, canonical, datasets, diffusion, forecast, growth, iucn
 
@@ -92,5 +93,7 @@ def test_criterion_e_from_any_fit(family):
     fit = family.fit(datasets.load("mandarte_song_sparrow"))
     asked = {"threshold": 2, "replicates": 100, "seed": 3}
     result = iucn.criterion_e(fit, generation_time=2, **asked)
-    assert result.risks["EN"] == getattr(fit, "if_closed", fit).risk(horizon=20, **asked)
+    own = getattr(fit, "if_closed", fit)
+    assert result.worst_risks["EN"] == own.risk(horizon=20, **asked)
+    assert limits(result.risks["CR"]) == limits(own.risk(horizon=10, **asked))
     assert (result.category is None) == (result.risks["VU"].value < 0.1)

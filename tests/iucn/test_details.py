@@ -40,7 +40,7 @@ def test_the_limits_and_the_band_are_at_the_stated_level(pattern):
 
 
 def test_a_lines_band_is_the_regressions():
-    course = iucn.reduction(NOISY, **LINE)._question.course(1)
+    course = iucn.reduction(NOISY, **LINE)._period.trajectory(1)
     line = stats.linregress(YEARS[7:] - 2020, np.log(NOISY.counts[7:]))
     assert math.log(course.best[-1]) == pytest.approx(line.intercept)
     errors = (np.log(course.draws[:, -1]) - line.intercept) / line.intercept_stderr
@@ -49,7 +49,7 @@ def test_a_lines_band_is_the_regressions():
 
 def test_stated_errors_are_the_least_that_a_line_allows():
     series = CountSeries([2000, 2005, 2010], [300, 200, 100], standard_errors=[10, 10, 10])
-    course = iucn.reduction(series, window=10, pattern="linear")._question.course(1)
+    course = iucn.reduction(series, window=10, pattern="linear")._period.trajectory(1)
     assert_mean((course.draws[:, 5] - 200) ** 2, 100 / 3)
 
 
@@ -236,7 +236,7 @@ def test_criterion_e_gets_every_option_of_the_summary(seed):
     asked |= {"level": 0.7, "method": "bootstrap", "replicates": 200}
     found = iucn.assess(FIT, pattern="exponential", seed=seed, **asked)
     assert found.extinction == iucn.criterion_e(FIT, seed=seed or 1, **asked)
-    assert found.criteria["E"].evidence.endswith(" in 100 years")
+    assert found.criteria["E"].evidence.split("; at worst")[0].endswith(" in 100 years")
     assert says(found, "A threshold of 3 needs a reason")
     assert not says(iucn.assess(FIT, threshold=2, **LINE), "needs a reason")
     with pytest.raises(InputError, match="abundance would go to Criterion E"):
@@ -263,17 +263,18 @@ def test_an_index_is_scaled_to_individuals_with_all_that_it_carries():
     index = CountSeries(range(20), NOISY.counts / 1e4, standard_errors=NOISY.counts / 1e5)
     index = replace(index, in_years=True, cautions=("The survey changed.",))
     assumptions = forecast.Assumptions(shocks=1)
-    fit = forecast.fit(index, assumptions=assumptions, level=0.7)
+    fit = forecast.fit(index, capacity=0.1, assumptions=assumptions, level=0.7)
     closed = _extinction._as_closed(fit, 50)
     assert closed.series.counts == pytest.approx(index.counts * 50 / fit.current)
     assert closed.series.standard_errors == pytest.approx(closed.series.counts / 10)
+    assert closed.capacity == pytest.approx(0.1 * 50 / fit.current)
     assert (closed.closed, closed.assumptions, closed.level) == (True, assumptions, 0.7)
     assert (closed.series.in_years, closed.series.cautions) == (True, index.cautions)
 
 
 def test_the_summary_says_when_criterion_e_is_of_a_closed_population():
     found = iucn.assess(NOISY, threshold=0, replicates=100, **LINE)
-    assert found.criteria["E"].evidence.endswith("years, as a closed population")
+    assert "years, as a closed population; at worst" in found.criteria["E"].evidence
     assert not says(found, "leaves out demographic")
 
 
