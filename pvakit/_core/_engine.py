@@ -1,7 +1,7 @@
 """The one place where futures are simulated, and those that meet an event are counted.
 
-With one seed, a model's futures are the same whatever the event, the horizon or the scenario, and
-whether or not limits are wanted. So every way of asking one question gives one answer.
+With one seed, a model's futures are the same whatever the horizon, the scenario or the whole years
+looked at, and whether or not limits are wanted. So every way of asking a question gives one answer.
 """
 
 import math
@@ -31,7 +31,8 @@ DRAWS = 400  # sets of parameters, at least
 LEAST_PER_DRAW = 30  # futures, for limits
 _CLOSEST_LIMIT = 0.05  # to 0 or to 1, that so few can vouch for
 _BATCH = 4000  # futures in memory at once
-_MOST_TIMES = 25_000
+_MOST_TIMES = 1_000_001
+_PAIRED_YEARS = 1000  # beyond these, only a scenario needs a step in every year
 
 
 class Outcome(NamedTuple):
@@ -130,10 +131,12 @@ def futures(
     The futures take the sets of parameters in turn.
     """
     year = year_of(model.series)
-    years = np.arange(0, ahead[-1], year) if scenario else np.zeros(1)  # a scenario acts yearly
+    reach = 0 if lowest else ahead[-1] if scenario else min(ahead[-1], _PAIRED_YEARS * year)
+    _check_length(reach / year)
+    years = np.arange(0, reach, year)  # a scenario acts yearly, on the futures that it would change
     nearest = ahead[np.searchsorted(ahead, years - 1e-6 * year)]
-    steps = np.union1d(years[nearest - years > 1e-6 * year], ahead)
-    _check_length(len(steps))
+    steps = np.union1d(np.append(0, years[nearest - years > 1e-6 * year]), ahead)
+    _checks.array_size(min(replicates, _BATCH), len(steps))
     random = _checks.generator(root_seed(model, seed))
     first_seed = int(random.integers(2**62))
     best = model._best_estimates
@@ -166,17 +169,18 @@ def _check_length(times: float) -> None:
         )
 
 
-def _times_ahead(model: Simulator, event: Event, horizon: float) -> Floats:
+def _times_ahead(model: Simulator, event: Event, horizons: Floats, lowest: bool) -> Floats:
     """Whole intervals from today, so that a longer horizon only adds to the times looked at."""
     interval = year_of(model.series) if event.is_rule else model._interval
-    looks = math.floor(horizon / interval * (1 + 1e-9))
+    ends = np.floor(_at_most(horizons) / interval)
+    looks = int(ends.max())
     _check_length(looks)
     if event.is_rule and looks < event.for_years:
         raise InputError(
             f"The rule needs {_wording.counted(event.for_years, 'year')} after the last count, "
             f"but the horizon holds only {looks}. Look further ahead."
         )
-    return interval * np.arange(looks + 1.0)
+    return interval * (np.union1d([0], ends) if lowest else np.arange(looks + 1.0))
 
 
 def _check_event(model: Simulator, event: Event) -> None:
@@ -193,7 +197,7 @@ def _check_event(model: Simulator, event: Event) -> None:
 
 def acting(scenario: object, model: Simulator, *, abundance: bool = False) -> Scenario | None:
     """The checked scenario, or None if it changes nothing."""
-    own = checked(scenario, model.series, abundance=abundance)
+    own = checked(scenario, model.series, abundance=abundance or model._takes_any_unit)
     return None if replace(own, compensation=True) == Scenario() else own
 
 
@@ -219,7 +223,13 @@ def run(
     replicates = _checks.whole("replicates", replicates, minimum=10)
     scenario = acting(scenario, model, abundance=event.abundance is not None)
     horizon = float(horizons.max())
-    ahead = np.union1d([0.0], horizons) if continuous else _times_ahead(model, event, horizon)
+    is_applied = scenario is None or model._applies(scenario)
+    if continuous and not is_applied:
+        raise InputError("Watching continuously needs compensation=True. Take yearly steps.")
+    lowest = continuous or (model._keeps_lowest and is_applied and not sizes)
+    ahead = (
+        np.union1d([0], horizons) if continuous else _times_ahead(model, event, horizons, lowest)
+    )
     animal = 1.0 if event.abundance is None else model.current / event.abundance
     columns = []
     for simulation, batch in futures(
@@ -230,7 +240,7 @@ def run(
         counted=event.of == "counts",
         scenario=scenario,
         animal=animal,
-        lowest=continuous,
+        lowest=lowest,
         limits=limits,
     ):
         first = event.first_times(batch, ahead, model._history)
@@ -245,7 +255,7 @@ def run(
         found = found[:, replicates:]
     by_draw, lows, ends = found.reshape(3, -1, draws).transpose(0, 2, 1)
     cautions = model._cautions_for(event, horizon, float(np.isfinite(times).mean()), scenario)
-    if not continuous and horizons.min() < model._interval * (1 - 1e-9):
+    if not continuous and horizon < model._interval * (1 - 1e-9):
         finding = (
             f"The futures are looked at once in each step of {model._interval:.3g}. A horizon "
             "shorter than that sees no change, so its chance means nothing."

@@ -16,6 +16,7 @@ from ._zeros import is_tally
 
 # Only a growth model has a capacity to change, or takes these as parameters.
 _OF_A_GROWTH_MODEL = {"capacity_factor": 1, "autocorrelation": 0, "demographic_variance": 0}
+_NOT_WHOLE = "the counts are not whole numbers"
 _FRACTIONS = ("catastrophe_frequency", "catastrophe_severity", "harvest_rate")
 
 
@@ -105,7 +106,9 @@ def model_changes(scenario: Scenario) -> list[str]:
     return [name for name, usual in _OF_A_GROWTH_MODEL.items() if getattr(scenario, name) != usual]
 
 
-def scenario_cautions(scenario: Scenario, series: CountSeries, horizon: float) -> Cautions:
+def scenario_cautions(
+    scenario: Scenario, series: CountSeries, horizon: float, abundance: bool = False
+) -> Cautions:
     last = series.times[-1]
     found = []
     if scenario.start is not None and not last < scenario.start <= last + horizon:
@@ -118,8 +121,9 @@ def scenario_cautions(scenario: Scenario, series: CountSeries, horizon: float) -
         finding = f"A harvest of {scenario.harvest:g} is less than one animal a year."
         remedy = "To take a share of the population, give harvest_rate."
         found.append(Caution("scenario_unit", finding, remedy, "serious"))
-    if (scenario.harvest or scenario.release) and not is_tally(series.counts):
-        finding = "A scenario takes or releases animals, and the counts are not whole numbers."
+    doubt = why_not_individuals(series) if is_tally(series.counts) else _NOT_WHOLE
+    if (scenario.harvest or scenario.release) and doubt and not abundance:
+        finding = f"A scenario takes or releases animals, and {doubt}."
         remedy = "If they are an index, give today's abundance."
         found.append(Caution("not_individuals", finding, remedy))
     return tuple(found)

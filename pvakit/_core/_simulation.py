@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Simulation(NamedTuple):
     counted: bool = False  # with the errors of a survey
     scenario: Scenario | None = None
     animal: float = 1.0  # one individual, in the counts' units
-    lowest: bool = False  # give the lowest size so far, for a model that is watched continuously
+    lowest: bool = False  # give the lowest size so far
 
     def random(self, stream: int = 0) -> np.random.Generator:
         return np.random.default_rng([self.seed, stream])
@@ -49,7 +49,9 @@ class Simulation(NamedTuple):
 class Simulator(ABC):
     """A model that the engine can run. It must supply ``_parameter_draws`` and ``_futures``."""
 
-    _is_regulated: ClassVar[bool] = False
+    _is_regulated = False
+    _takes_any_unit = False  # whether a take from an index earns a caution, and not an error
+    _keeps_lowest = False  # whether it is asked only about falls, and heeds ``Simulation.lowest``
     series: CountSeries
     cautions: Cautions
     level: float
@@ -111,4 +113,4 @@ class Simulator(ABC):
                     "Heed the chance with compensation=False too. pvakit.what_if gives both.",
                 ),
             )
-        return found + scenario_cautions(scenario, self.series, horizon)
+        return found + scenario_cautions(scenario, self.series, horizon, bool(event.abundance))

@@ -19,7 +19,7 @@ from .._display import _wording
 from ..curves import RiskCurve
 from ..errors import InputError
 from ..estimate import Estimate
-from ..series import CountSeries, observed_counts, record_cautions, year_of
+from ..series import CountSeries, observed_counts, record_cautions
 from . import _futures
 from ._bootstrap import Correction, correct
 from ._intervals import METHODS, Intervals, intervals
@@ -27,7 +27,8 @@ from ._likelihood import Summary, Survey
 from ._model import Model
 
 _MOST_STEPS = 2_000_000  # in one simulated series
-_FUTURES = 10_000  # for a risk that is watched continuously
+_FUTURES = 30_000  # for a risk that is watched continuously, and as many again for its limits
+_MOST_SOLUTIONS = 200  # so that each has enough futures to show a small risk
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -166,7 +167,7 @@ class Fit(ProjectionModel):
 
     def _parameter_draws(self, count: int, random: np.random.Generator) -> Floats:
         if self._solutions is not None:
-            return self._solutions[:count]
+            return self._solutions[:_MOST_SOLUTIONS]
         return self.intervals(replicates=count, seed=random)._values[:3].T
 
     def _applies(self, scenario: Scenario) -> bool:
@@ -174,8 +175,7 @@ class Fit(ProjectionModel):
 
     def _futures(self, simulation: Simulation) -> Floats:
         act = simulation.scenario_step(self.series.times[-1])
-        year = year_of(self.series)
-        return _futures.sizes(simulation, self.current, self.generation_time, year, act)
+        return _futures.sizes(simulation, self.current, self.generation_time, self._interval, act)
 
     def _lanes(self, seed: Seed, replicates: int) -> _random.Lanes:
         if self._survey.steps.sum() > _MOST_STEPS:

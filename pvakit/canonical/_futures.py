@@ -15,12 +15,12 @@ _MOST_STEPS = 20_000_000  # in one future
 
 
 def sizes(
-    simulation: Simulation, start: float, generation: float, year: float, act: ScenarioStep | None
+    simulation: Simulation, start: float, generation: float, look: float, act: ScenarioStep | None
 ) -> Floats:
     """The parameters are r, K and sd. Times are in the series' unit, as are the two lengths.
 
-    A year holds an even number of Euler steps of one length, so that a future is the same whichever
-    times are asked for.
+    The time between two looks holds a whole number of pairs of Euler steps, all of one length, so
+    that a future is the same whichever times are asked for. A pair shares one draw of deviates.
     """
     ahead = simulation.ahead
     r, capacity, sd = simulation.parameters[simulation.draws].T
@@ -37,9 +37,9 @@ def sizes(
     columns = slice(1, None)
 
     def advance(block: _random.Lanes, rows: slice) -> None:
-        per_year = 2 * math.ceil(default_steps(speeds[order[rows]].max()) * year / generation / 2)
-        steps = np.diff(np.round(ahead / year * per_year), prepend=0)[columns].astype(np.int64)
-        gaps = steps * year / generation / per_year
+        pairs = math.ceil(default_steps(speeds[order[rows]].max()) * look / generation / 2)
+        steps = 2 * np.diff(np.round(ahead / look * pairs), prepend=0)[columns].astype(np.int64)
+        gaps = steps * look / generation / (2 * pairs)
         own = np.empty((block.shape[1], len(steps)))
         model = out[rows, columns.start - 1].copy(), rates[:, rows].copy(), 0.0, math.inf, 0.0
         lanes[:, rows] = record_paths(block, *model, gaps, steps, own, simulation.lowest)

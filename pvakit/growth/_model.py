@@ -14,11 +14,13 @@ from .._core._scenario import Scenario
 from .._core._thresholds import log_distance
 from ..errors import InputError
 from ..estimate import Risk
-from ._projection import FUTURES, Projection, starting_at
+from ..series import CountSeries
+from ._projection import FUTURES, Projection
 from ._regression import MODELS
 from ._stepping import HEIGHT, SLOPE, THETA, log_capacities, mean_growth
 
 _CHAOS = 2.692  # the Ricker map's r at the onset
+_YEAR_ZERO = CountSeries(np.zeros(1), np.ones(1), in_years=True)
 
 
 def stability_cautions(coefficients: Floats, subject: str) -> Cautions:
@@ -94,8 +96,8 @@ class Model:
         return np.array([0, slope, theta, math.log(self.capacity), self.allee_size or 0, sd])
 
     def _projection(self, start: float) -> Projection:
-        series = starting_at(_checks.number("start", start, "positive"))
-        return Projection(series, lambda count, random: self._coefficients[None], self.cautions)
+        start = _checks.number("start", start, "positive")
+        return Projection(start, _YEAR_ZERO, lambda *_: self._coefficients[None], self.cautions)
 
     def growth(self, sizes: ArrayLike) -> Floats:
         """Return the mean change in log size, from each of these sizes."""
@@ -115,7 +117,7 @@ class Model:
         ahead = np.arange(_checks.whole("years", years) + 1.0)
         replicates = _checks.whole("replicates", replicates)
         _checks.array_size(replicates, len(ahead))
-        plan = _engine.acting(scenario, model, abundance=True)
+        plan = _engine.acting(scenario, model)
         batches = _engine.futures(model, ahead, replicates, seed, counted=False, scenario=plan)
         return np.vstack([sizes for _, sizes in batches])
 

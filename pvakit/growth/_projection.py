@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core import _checks
+from .._core import _checks, _engine
 from .._core._cautions import Cautions
 from .._core._checks import Floats, Seed
 from .._core._events import Event
@@ -39,15 +39,26 @@ class GrowthSimulator(Simulator):
 
 @dataclass(frozen=True)
 class Projection(GrowthSimulator):
-    """A model that starts from a chosen size, which is the one count of its ``series``."""
+    """A model that starts from a chosen size, at the last time of its ``series``."""
 
+    _takes_any_unit = _keeps_lowest = True
+    start: float
     series: CountSeries
     draws: Callable[[int, np.random.Generator], Floats]
     cautions: Cautions
     step: float = 1.0
     level: float = 0.95
+    _is_regulated: bool = False  # not for a model built by hand, whose regulation is known
     parts: int = 1  # of each step
     capacity: float | None = None  # in place of its own; a ceiling, for a draw that has none
+
+    @property
+    def current(self) -> float:
+        return self.start
+
+    @property
+    def _history(self) -> CountSeries:
+        return CountSeries(self.series.times[-1:], np.array([self.start]), in_years=True)
 
     def _parameter_draws(self, count: int, random: np.random.Generator) -> Floats:
         return self.draws(count, random)
@@ -64,15 +75,6 @@ class Projection(GrowthSimulator):
         last_time = self.series.times[-1]
         return simulate(simulation, self.current, last_time, self.step, self.parts, ceilings)
 
-    def _cautions_for(
-        self, event: Event, horizon: float, chance: float, scenario: Scenario | None
-    ) -> Cautions:
-        return self.cautions
-
-
-def starting_at(size: float, time: float = 0.0) -> CountSeries:
-    return CountSeries(np.array([time]), np.array([size]), in_years=True)
-
 
 class GrowthFit(GrowthSimulator, ProjectionModel):
     """What a fit and a comparison of fits share."""
@@ -80,8 +82,8 @@ class GrowthFit(GrowthSimulator, ProjectionModel):
     _risk_options = ("scenario",)
 
     def _projection(self, start: float) -> Projection:
-        series = starting_at(_checks.number("start", start, "positive"), self.series.times[-1])
-        return Projection(series, self._parameter_draws, self.cautions, self.step, self.level)
+        own = self.series, self._parameter_draws, self.cautions, self.step, self.level
+        return Projection(_checks.number("start", start, "positive"), *own, _is_regulated=True)
 
     def risk_over_horizon(  # type: ignore[override]
         self,
@@ -103,13 +105,7 @@ class GrowthFit(GrowthSimulator, ProjectionModel):
         threshold is stated as in :meth:`pvakit.diffusion.Fit.risk`.
         """
         check_not_reached(self.as_counted or self.series, threshold, abundance)
-        return self.chance_over_horizon(
-            horizons=horizons,
-            scenario=scenario,
-            level=level,
-            replicates=replicates,
-            seed=seed,
-            threshold=threshold,
-            decline=decline,
-            abundance=abundance,
-        )
+        points = _checks.number_list("horizons", horizons, "positive")
+        level = _checks.fraction("level", self.level if level is None else level)
+        model, event = self._projection(self.current), Event(threshold, decline, abundance)
+        return _engine.run(model, event, scenario, points, replicates, seed).curve(points, level)

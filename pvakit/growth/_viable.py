@@ -100,6 +100,7 @@ def minimum_viable(
     level = model._projection(1).level
     horizons = np.array([_checks.number("horizon", horizon, "positive")])
     seed = _checks.whole_seed(seed)
+    replicates = max(_checks.whole("replicates", replicates, minimum=10), _engine.DRAWS)
     threshold = _checks.number("threshold", threshold, "positive")
     target = _checks.fraction("target", target)
     vary = _checks.choice("vary", vary, ("capacity", "start"))

@@ -10,7 +10,7 @@ from .._core._thresholds import check_not_reached, log_distance
 from .._core._what_if import WhatIf, comparison
 from ..errors import InputError
 from ._model import Model
-from ._projection import FUTURES, GrowthFit, GrowthSimulator
+from ._projection import FUTURES, GrowthFit
 
 
 def check_model(model: object) -> None:
@@ -52,16 +52,14 @@ def what_if(
     True
     """
     check_model(model)
-    simulator: GrowthSimulator
     if isinstance(model, GrowthFit) and start is None:
         check_not_reached(model.as_counted or model.series)
-        simulator = model
-    elif start is not None:
-        simulator = model._projection(start)
-    elif isinstance(model, Model) and model.capacity:
-        simulator = model._projection(model.capacity)
-    else:
+        start = model.current
+    elif isinstance(model, Model) and start is None:
+        start = model.capacity
+    if start is None:
         raise InputError("This model has no capacity to start from. Give a start.")
+    simulator = model._projection(start)
     log_distance(simulator.current, "the starting size", threshold, decline, None)
     event = Event(threshold, decline)
     found = comparison(simulator, scenarios, event, horizon, replicates, seed, simulator.level)
