@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book pack pdf test lab lint test-slow test-browser test-install speed studies clean
+.PHONY: book pack pdf test test-quick lab lint test-slow test-browser test-install speed studies clean
 
 book: $(READY)  ## build the book in _build/html
 	$(BIN)/python -m book._tools.build $(ARGS)
@@ -15,6 +15,9 @@ pdf: book  ## needs Chromium on the PATH, or named in CHROMIUM
 
 test: $(READY)  ## unit tests, property tests and the docstrings' examples
 	$(BIN)/pytest -n auto
+
+test-quick: $(READY)  ## the numerical core alone, in about a minute
+	$(BIN)/pytest -n auto $(addprefix tests/,core diffusion canonical growth forecast iucn bounds percentiles)
 
 lab: $(READY)  ## open the chapters in JupyterLab
 	$(BIN)/python -m book._tools.build --lab
