@@ -58,7 +58,7 @@ class Outcome(NamedTuple):
         return Chance(shares[-1], *ends, watched=self.watched, replicates=count, by_year=by_year)
 
     def curve(self, horizons: Floats, level: float, method: str = "credible") -> RiskCurve:
-        """The limits are quantiles of each draw's own chance. Sampling error widens them a little."""
+        """The limits are quantiles of each draw's own chance, a little widened by its error."""
         closest = min(_CLOSEST_LIMIT, 3 / self.times_by_draw.shape[1])
         by_draw = [np.mean(self.times_by_draw <= end, axis=1) for end in _at_most(horizons)]
         weights = _quantile_weights(len(self.times_by_draw), level)[:, None]

@@ -55,15 +55,17 @@ def test_a_small_step_is_not_worth_a_caution(factor, is_notable):
 @pytest.mark.parametrize(
     ("early", "late", "words"),
     [
-        (0.1, -0.1, "from +11% to -10% a year, so good and bad years come in runs. One"),
-        (-0.05, -0.2, "from -5% to -18% a year. One trend through the whole record understates"),
-        (-0.1, 0.1, "may overstate the danger: try --start 2010 too."),
+        (0.1, -0.1, "from +11% to -10% a year"),
+        (-0.05, -0.2, "from -5% to -18% a year"),
+        (-0.1, 0.1, "from -10% to +11% a year"),
     ],
 )
 def test_a_turn_gives_its_year_and_both_trends(early, late, words):
     changes = np.repeat([early, late], [10, 8]) + np.tile([0.01, -0.01], 9)
     (caution,) = _patterns.pattern_cautions(walk(changes))
     assert caution.startswith("The trend turned in about 2010,") and words in caution
+    assert (caution.code, caution.severity) == ("turn", "serious")
+    assert "try --start 2010 too" in caution.remedy
 
 
 def test_random_walks_seldom_get_a_caution():

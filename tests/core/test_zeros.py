@@ -86,3 +86,29 @@ def test_a_sum_keeps_its_name_and_source_when_its_zeros_are_treated():
 def test_a_model_that_takes_logarithms_must_be_told():
     with pytest.raises(InputError, match="zero in 2001, and this model takes logarithms"):
         _zeros.without_zeros(yearly([5, 0, 7]), None)
+
+
+def test_only_a_missed_survey_has_no_remedy():
+    cautions = _zeros.zero_cautions(yearly([*MANY, 0, *MANY, *MANY, 0]))
+    assert [(own.code, bool(own.remedy)) for own in cautions] == [
+        ("zeros_missed", False),
+        ("zeros_lost", True),
+    ]
+    assert not _zeros.zero_cautions(combine([yearly(MANY), yearly([0] * 6, "b")], "sum"))
+
+
+def test_missed_surveys_are_dropped_as_if_they_were_empty():
+    few = yearly([3, 0, 3, 2])
+    assert _zeros.without_missed_surveys(few, closed=False) is few
+    assert _zeros.without_missed_surveys(few, closed=True).counts.tolist() == [3, 3, 2]
+    whole = combine([yearly([200, 0, 220, 200]), yearly([3, 0, 3, 2], "b")], "sum")
+    for closed in (False, True):
+        kept = _zeros.without_missed_surveys(whole, closed=closed)
+        assert kept.counts.tolist() == [203, 210, 223, 202]
+    assert [own.code for own in _zeros.zero_cautions(few, closed=True)] == ["zeros_missed"]
+
+
+def test_a_site_that_was_dropped_after_a_zero_was_lost():
+    site, other = yearly([20, 20, 20, 0]), yearly(MANY, "b")
+    assert _zeros.zeros_of(site, combine([site, other], "sum")).lost.tolist() == [0, 0, 0, 1]
+    assert not _zeros.zeros_of(site, site).lost.any()

@@ -279,3 +279,45 @@ def test_a_scenario_from_before_the_last_count_is_refused_by_every_question(peri
     ]:
         with pytest.raises(InputError, match="Give years from 1999 on"):
             call()
+
+
+def test_a_horizon_of_very_many_steps():
+    model = Model("independent", growth_rate=-1e-5, variance=0)
+    assert model.simulate(start=1, years=70_000)[0, -1] == pytest.approx(math.exp(-0.7))
+    asked = {"start": 2, "threshold": 1, "replicates": 100}
+    assert model.risk(horizon=69_000, **asked).lower == 0  # it halves in 69,315 years
+    assert model.risk(horizon=70_000, **asked).upper == 1
+
+
+def test_a_risk_takes_animals_from_any_counts_and_doubts_an_index():
+    take = Scenario(harvest=1)
+    asked = {"threshold": 5, "horizon": 5, "replicates": 400, "seed": 1}
+    index = growth.fit(replace(SPARROWS, unit="index"))
+    usual = growth.fit(SPARROWS).risk(scenario=take, **asked)
+    for found in (
+        index.risk(scenario=take, **asked),
+        growth.what_if(index, {"take": take}, **asked).risks["take"],
+        growth.what_if(index, {"take": take}, start=index.current, **asked).risks["take"],
+    ):
+        assert found.logits == usual.logits
+        assert {own.code for own in set(found.cautions) - set(usual.cautions)} == {
+            "not_individuals"
+        }
+    rescue = STILL.risk(start=0.8, threshold=0.1, horizon=5, scenario=Scenario(release=1))
+    assert rescue.lower == 0
+
+
+def test_another_start_keeps_the_fits_unit_of_time():
+    days = growth.fit(CountSeries(5000 + 3000 * np.arange(24), SPARROWS.counts))
+    asked = {"start": 20, "threshold": 10, "replicates": 400, "seed": 1}
+    found = [
+        growth.what_if(fit, {"a": Scenario(growth_change=-0.1 / year)}, horizon=30 * year, **asked)
+        for fit, year in [(days, 3000), (growth.fit(SPARROWS), 1)]
+    ]
+    assert found[0].risks["a"].value == found[1].risks["a"].value
+
+
+def test_fine_steps_need_compensation():
+    plan = Scenario(harvest_rate=0.1, compensation=False)
+    with pytest.raises(InputError, match="needs compensation=True"):
+        STILL.risk(start=9, threshold=2, horizon=5, scenario=plan, steps_per_year=4)

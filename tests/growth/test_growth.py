@@ -162,7 +162,8 @@ def test_the_kernel_against_a_numpy_twin(model, mean):
         catastrophe_frequency=0.1, catastrophe_severity=0.7, harvest_rate=0.05, harvest=2,
         release=0.5, ceiling=90,
     )  # fmt: skip
-    normals = _random.normals(5, 300, 2 + 4 * 25).T
+    batch_seed = int(np.random.default_rng(5).integers(2**62))
+    normals = _random.normals(np.random.default_rng([batch_seed, 0]), 300, 2 + 4 * 25).T
     luck = normals[0]
     twin = [np.full(300, 40.0)]
     for fresh, individual, disaster, _ in normals[2:].reshape(25, 4, 300):
@@ -240,7 +241,7 @@ def test_no_simulation_overflows(rate, variance, theta, start):
     paths = model.simulate(start=start, years=30, scenario=scenario, replicates=20, seed=1)
     assert np.isfinite(paths).all()
     assert (paths >= 0).all()
-    assert np.exp(_stepping.log_capacities(model._law[None])) == pytest.approx(100)
+    assert np.exp(_stepping.log_capacities(model._coefficients[None])) == pytest.approx(100)
 
 
 def test_a_changes_limits_are_not_those_of_the_simulations_own_error():

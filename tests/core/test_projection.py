@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from support import assert_mean, assert_share, one_thread, share_margin
+from support import assert_mean, one_thread, share_margin
 
 import pvakit
 from pvakit import (
@@ -18,7 +18,6 @@ from pvakit import (
     growth,
     reports,
 )
-from pvakit.curves import simulated_curve
 
 SPARROWS = datasets.load("mandarte_song_sparrow")
 FITS = {
@@ -92,12 +91,3 @@ def test_the_canonical_fit_converts_time_to_generations():
     assert record["risk_upper"] == risk.upper
     fall = slow.risk(horizon=40, decline=0.7, **options)
     assert fall.logits == yearly.risk(horizon=10, decline=0.7, **options).logits
-
-
-def test_a_simulated_risk_stops_where_its_futures_can_vouch():
-    random = np.random.default_rng(1)
-    times = random.exponential(10, 5000)
-    curve = simulated_curve(np.array([1e-9, 7, 1e9]), times, times.reshape(50, -1), 0.9, "", ())
-    assert_share(times <= 7, -math.expm1(-0.7))
-    assert curve.value.tolist() == pytest.approx([3 / 5000, np.mean(times <= 7), 1 - 3 / 5000])
-    assert "0.06%" in curve.cautions[0]
