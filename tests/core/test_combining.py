@@ -78,3 +78,16 @@ def test_what_a_sum_can_take_but_indices_cannot(other, message):
     assert len(combine(sites(other), "sum").parts) == 3
     with pytest.raises(InputError, match=message):
         combine(sites(other), "indices")
+
+
+def test_a_site_with_one_zero_is_not_an_empty_one():
+    west = yearly([0, 2, 4.5, 3, 1, 2], "west")
+    whole = combine(sites(west), "sum")
+    assert says(whole, "'west' look unlike") and "adds nothing" not in " ".join(whole.notes)
+    empty = combine(sites(yearly([0, 0], "west")), "sum")
+    assert "'west' is zero, so that adds nothing" in " ".join(empty.notes)
+
+
+def test_a_zero_in_an_index_is_taken_as_half_its_least_count():
+    indices = [yearly([8, 0, 2, 4], "a"), yearly([80, 10, 20, 40], "b")]
+    assert combine(indices, "indices").counts == pytest.approx([8, 1, 2, 4])

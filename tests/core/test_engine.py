@@ -276,3 +276,17 @@ def test_ratios_leave_out_runs_in_which_the_first_scenario_died_out():
     plans = {"gone": Scenario(harvest_rate=1), "now": Scenario()}
     found = pvakit.what_if(Ramps(), plans, threshold=70, horizon=2, replicates=400)
     assert np.isnan(found.size_ratios["now"].value)
+
+
+def test_a_comparison_over_less_than_a_step_shows_no_change():
+    plans = {"now": Scenario(), "take": Scenario(harvest_rate=0.1)}
+    found = pvakit.what_if(Ramps(), plans, threshold=70, horizon=0.5)
+    assert found.growth_ratios["take"].value == 1 and "short_horizon" in codes(found)
+
+
+def test_only_a_long_simulation_may_show_its_progress(monkeypatch):
+    shown, usual = [], _engine.progress_bar
+    monkeypatch.setattr(_engine, "progress_bar", lambda *own: shown.append(own[2]) or usual(*own))
+    for replicates in (80_000, 80_001):
+        Ramps().chance(threshold=70, horizon=1, replicates=replicates)
+    assert shown == [False, None]

@@ -144,3 +144,93 @@ def test_a_noisy_fall_is_clear_just_when_a_regression_says_so():
         verdicts.append(any(clear))
         assert bool(_patterns.recent_decline(yearly(np.exp(logs)))) == any(clear)
     assert 50 < sum(verdicts) < 170
+
+
+def codes(series):
+    return [caution.code for caution in _patterns.pattern_cautions(series)]
+
+
+@pytest.mark.parametrize(
+    ("drift", "jumps", "code"),
+    [
+        (0, {11: -0.5}, "step"),
+        (0, {11: 3}, "step"),
+        (-0.04, {11: -0.7}, "step_in_a_trend"),
+        (0.04, {11: 0.7}, "step_in_a_trend"),
+        (0.04, {11: -0.7}, "step"),
+        (0, {18: -0.5}, "last_count_low"),
+        (0, {18: 0.5}, "outlier"),
+        (0, {11: -3, 12: 0.8, 13: 0.8}, "outlier"),  # less than 60% of it has held
+    ],
+)
+def test_each_kind_of_abrupt_change(drift, jumps, code):
+    changes = drift + np.diff(np.log(wobble(20, 0.01)))
+    changes[list(jumps)] += list(jumps.values())
+    assert codes(walk(changes))[:1] == [code]
+
+
+def test_a_step_is_flagged_if_it_is_an_outlier_or_parts_two_steady_levels():
+    random = np.random.default_rng(4)
+    reasons = []
+    for _ in range(400):
+        split = random.integers(3, 14)
+        logs = random.normal(0, 0.2, 16) - random.uniform(0.6, 1.2) * (np.arange(16) >= split)
+        changes = np.diff(logs)
+        test = stats.ttest_ind(changes[[split - 1]], np.delete(changes, split - 1))
+        before, after = logs[:split], logs[split:]
+        held = (np.median(after[:5]) - np.median(before[-5:])) / changes[split - 1]
+        if np.abs(changes - changes.mean()).argmax() != split - 1 or held <= 0.6:
+            continue
+        explained = np.corrcoef(np.arange(16) >= split, logs)[0, 1] ** 2
+        is_level = explained > 0.85 and 4 <= split <= 12 and abs(test.statistic) >= 2.5
+        reasons.append((15 * test.pvalue < 0.05, is_level))
+        found = _patterns._abrupt_change(np.arange(16.0), logs, -math.inf)
+        assert bool(found) == any(reasons[-1])
+    assert min(reasons.count((False, True)), reasons.count((False, False))) > 10
+
+
+def test_a_turn_is_flagged_just_when_a_weighted_regression_finds_one():
+    random = np.random.default_rng(5)
+    verdicts = []
+    for _ in range(100):
+        gaps = random.choice([1, 3], 14)
+        changes = random.normal(np.repeat([0.06, -0.06], 7) * gaps, 0.1 * gaps**0.5)
+        clear = []
+        for split in range(4, 11):
+            design = np.column_stack([np.ones(14), np.arange(14) >= split]) * gaps[:, None] ** 0.5
+            (_, turn), (squares,), *_ = np.linalg.lstsq(design, changes / gaps**0.5)
+            error = math.sqrt(squares / 12 * np.linalg.inv(design.T @ design)[1, 1])
+            is_notable = abs(turn) * gaps[split:].sum() > math.log(1.4)
+            clear.append(is_notable and stats.t.sf(abs(turn) / error, 12) < 0.004)
+        verdicts.append(any(clear))
+        assert bool(_patterns._turn(np.cumsum([0, *gaps]), np.cumsum([0, *changes]))) == any(clear)
+    assert 20 < sum(verdicts) < 80
+
+
+def test_a_cycle_may_be_dated_or_hold_a_zero_but_must_be_clear():
+    counts = np.tile([100.0, 400], 6)
+    dated = CountSeries(2000.6 + np.arange(12), counts)
+    assert _patterns.two_year_cycle(dated) == pytest.approx(math.log(4))
+    assert _patterns.without_cycle(dated).counts == pytest.approx(250)
+    one_zero = yearly([0, *counts[1:]])  # which is taken as half the least count
+    assert _patterns.two_year_cycle(one_zero) == pytest.approx(math.log(4) + math.log(2) / 11)
+    assert _patterns.two_year_cycle(yearly([*counts[:8], 100, 90, 100, 90])) == 0
+    assert _patterns.two_year_cycle(yearly(counts[:8])) and not codes(yearly(counts[:7]))
+
+
+def test_sites_that_lack_the_odd_years_have_no_say_in_a_cycle():
+    others = [CountSeries(2000 + 2 * np.arange(6), [size] * 6, str(size)) for size in (900, 500)]
+    whole = combine([yearly(np.tile([100, 400], 6)), *others], "sum")
+    assert _patterns.two_year_cycle(whole) == pytest.approx(math.log(4))
+
+
+def test_a_sum_of_minor_sites_is_checked_as_a_whole_unless_it_was_filled_in():
+    counts = wobble(20) * np.where(np.arange(20) < 12, 1, 0.4)
+    sites = [yearly(size * counts, str(size)) for size in range(100, 106)]
+    assert codes(combine(sites, "sum")) == ["step"]
+    assert codes(combine([sites[0].between(2001), *sites[1:]], "sum")) == []
+
+
+def test_three_counts_are_the_last_resort_for_the_rate_of_a_fall():
+    decline = _patterns.recent_decline(walk([-0.3, -0.3, -0.3, -0.6, -0.6]))
+    assert (decline.start, decline.rate) == (2002, pytest.approx(0.51))

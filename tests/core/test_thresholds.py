@@ -35,3 +35,11 @@ def test_a_threshold_is_reached_at_the_last_count_unless_that_is_an_index():
         _thresholds.check_not_reached(series, 7)
     assert _thresholds.check_not_reached(series, 6.9) is None
     assert _thresholds.check_not_reached(series, 7, abundance=50) is None
+
+
+def test_the_distance_is_accurate_at_both_extremes():
+    near = _thresholds.log_distance(1e6 + 2**-30, "", 1e6, None, None)
+    assert near == pytest.approx(2**-30 / 1e6, rel=1e-9, abs=0)
+    assert _thresholds.log_distance(1e300, "", 1e-300, None, None) == pytest.approx(
+        600 * math.log(10)
+    )

@@ -52,6 +52,8 @@ def test_a_late_take_has_its_closed_form_ratios_and_is_never_best(asked):
     assert row["risk_lower"] < row["risk"] < row["risk_upper"]
     printed = repr(found).splitlines()[3]
     assert f"{100 * row['change']:+.1f} ({100 * row['change_lower']:+.1f} to" in printed
+    shown = [float(printed.split()[place].rstrip("%")) / 100 for place in (1, 2, 4)]
+    assert shown == pytest.approx([own.value, own.lower, own.upper], abs=0.005)
     assert printed.split()[-5:] == ["0.60", "(0.60", "to", "0.60)", "0.950"]
 
 

@@ -112,3 +112,8 @@ def test_a_site_that_was_dropped_after_a_zero_was_lost():
     site, other = yearly([20, 20, 20, 0]), yearly(MANY, "b")
     assert _zeros.zeros_of(site, combine([site, other], "sum")).lost.tolist() == [0, 0, 0, 1]
     assert not _zeros.zeros_of(site, site).lost.any()
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_the_counts_on_either_side_can_show_that_a_zero_was_missed(step):
+    assert meanings([5, 5, 5, 0, 5, 5, 900][::step]) == {"missed": [3]}
