@@ -234,3 +234,18 @@ def test_a_sum_of_minor_sites_is_checked_as_a_whole_unless_it_was_filled_in():
 def test_three_counts_are_the_last_resort_for_the_rate_of_a_fall():
     decline = _patterns.recent_decline(walk([-0.3, -0.3, -0.3, -0.6, -0.6]))
     assert (decline.start, decline.rate) == (2002, pytest.approx(0.51))
+
+
+def test_a_steep_fall_is_the_same_in_any_unit_of_time():
+    counts = np.append(np.full(20, 10), 900 * np.exp(-0.1 * np.arange(13)) * wobble(13, 0.002))
+    usual = _patterns.recent_decline(yearly(counts))
+    in_days = _patterns.recent_decline(CountSeries(5000 + 300 * np.arange(33), counts))
+    assert 300 * in_days.rate == pytest.approx(usual.rate)
+    assert in_days.start == 5000 + 300 * (usual.start - 2000)
+    assert _patterns.recent_decline(CountSeries([1970, 1990, 2010], [8000, 900, 100]))
+
+
+def test_a_large_change_across_a_long_gap_is_no_outlier():
+    logs = np.log(wobble(20, 0.1)) - 0.8 * (np.arange(20) >= 19)
+    assert _patterns._abrupt_change(np.arange(20.0), logs, -math.inf)
+    assert not _patterns._abrupt_change(np.append(np.arange(19.0), 30), logs, -math.inf)

@@ -63,6 +63,7 @@ def test_with_no_ratios_the_table_gives_the_chance_of_being_safest():
     found = pvakit.growth.what_if(model, plans, threshold=5, horizon=10, replicates=400, seed=1)
     *_, now, take = repr(found).splitlines()[:4]
     assert now.endswith("over 99%") and take.endswith("under 1%")
+    assert found.risks["take"].method == "Monte Carlo"
 
 
 def test_a_regulated_fit_is_compared_with_and_without_compensation():
@@ -74,3 +75,9 @@ def test_a_regulated_fit_is_compared_with_and_without_compensation():
     assert row["size_ratio"] > 0.7 and row["risk"] < row["uncompensated_risk"]
     assert "take, no compensation" in repr(found) and "now, no compensation" not in repr(found)
     assert says(found, "starts in 2050")
+
+
+def test_a_change_to_the_model_leaves_no_comparison_without_compensation():
+    fit = pvakit.growth.fit(datasets.load("wytham_great_tit"))
+    plans = {"now": Scenario(), "habitat": Scenario(capacity_factor=2)}
+    assert pvakit.what_if(fit, plans, decline=0.5, horizon=3, seed=1).without_compensation is None
