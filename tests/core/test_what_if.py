@@ -52,6 +52,8 @@ def test_a_late_take_has_its_closed_form_ratios_and_is_never_best(asked):
     assert row["risk_lower"] < row["risk"] < row["risk_upper"]
     printed = repr(found).splitlines()[3]
     assert f"{100 * row['change']:+.1f} ({100 * row['change_lower']:+.1f} to" in printed
+    shown = [float(printed.split()[place].rstrip("%")) / 100 for place in (1, 2, 4)]
+    assert shown == pytest.approx([own.value, own.lower, own.upper], abs=0.005)
     assert printed.split()[-5:] == ["0.60", "(0.60", "to", "0.60)", "0.950"]
 
 
@@ -61,6 +63,7 @@ def test_with_no_ratios_the_table_gives_the_chance_of_being_safest():
     found = pvakit.growth.what_if(model, plans, threshold=5, horizon=10, replicates=400, seed=1)
     *_, now, take = repr(found).splitlines()[:4]
     assert now.endswith("over 99%") and take.endswith("under 1%")
+    assert found.risks["take"].method == "Monte Carlo"
 
 
 def test_a_regulated_fit_is_compared_with_and_without_compensation():
@@ -72,3 +75,9 @@ def test_a_regulated_fit_is_compared_with_and_without_compensation():
     assert row["size_ratio"] > 0.7 and row["risk"] < row["uncompensated_risk"]
     assert "take, no compensation" in repr(found) and "now, no compensation" not in repr(found)
     assert says(found, "starts in 2050")
+
+
+def test_a_change_to_the_model_leaves_no_comparison_without_compensation():
+    fit = pvakit.growth.fit(datasets.load("wytham_great_tit"))
+    plans = {"now": Scenario(), "habitat": Scenario(capacity_factor=2)}
+    assert pvakit.what_if(fit, plans, decline=0.5, horizon=3, seed=1).without_compensation is None
