@@ -1,6 +1,7 @@
 """The ``pvakit`` command. Nothing heavy is imported until a command has been chosen."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -47,6 +48,14 @@ def _run(words: Sequence[str]) -> bool:
     arguments = parser.parse_args(words)
     with Waiting("still working"):
         return arguments.run(arguments)
+
+
+def program() -> int:
+    """The installed command. Collecting garbage among the libraries' objects only wastes time."""
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()  # or the interpreter walks them all again as it exits
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -20,6 +20,8 @@ def checksum(files: Iterable[Path]) -> str:
 @cache
 def code_release() -> str:
     """The version, with a checksum that changes with any source file or template."""
-    sources = [file for kind in ("py", "html", "css", "js") for file in PACKAGE.rglob(f"*.{kind}")]
+    sources = [
+        file for kind in ("py", "html", "css", "js", "md") for file in PACKAGE.rglob(f"*.{kind}")
+    ]
     kept = [file for file in sources if ".ipynb_checkpoints" not in file.parts]
     return f"{__version__} (code {checksum(kept)})"

@@ -30,6 +30,11 @@ def why_not_individuals(series: CountSeries) -> str:
     return ""
 
 
+def is_of_individuals(series: CountSeries) -> bool:
+    """As far as can be told, and not of pairs, nests or one sex."""
+    return not why_not_individuals(series) and not _PART_OF_A_POPULATION.search(series.unit)
+
+
 def closed_cautions(series: CountSeries) -> Cautions:
     if _PART_OF_A_POPULATION.search(series.unit):
         finding = (

@@ -50,8 +50,8 @@ def positive(name: str, placeholder: str, help: str, **more: Any) -> Option:
     return Option(name, placeholder, help, check, number_or_word, **more)
 
 
-def finite(name: str, placeholder: str, help: str) -> Option:
-    return Option(name, placeholder, help, _checks.number, number_or_word)
+def finite(name: str, placeholder: str, help: str, **more: Any) -> Option:
+    return Option(name, placeholder, help, _checks.number, number_or_word, **more)
 
 
 def fraction(name: str, help: str, **more: Any) -> Option:

@@ -76,7 +76,8 @@ class WhatIf(Tabular):
 
     def _row(self, name: str) -> list[str]:
         risk = self.risks[name]
-        value, lower, upper = map(_wording.two_digits, (risk.value, risk.lower, risk.upper))
+        words = _wording.two_digits if self.threshold else _wording.dying_out
+        value, lower, upper = map(words, (risk.value, risk.lower, risk.upper))
         own = self.changes[name]
         others = [f"{100 * own.value:+.1f} ({100 * own.lower:+.1f} to {100 * own.upper:+.1f})"]
         if self.size_ratios:

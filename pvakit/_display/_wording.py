@@ -3,36 +3,7 @@
 import math
 import shlex
 from collections.abc import Iterable, Mapping
-from typing import Any, Self
-
-
-class Caution(str):
-    """A caution whose ``topic`` lets a report treat it apart, whatever its words."""
-
-    topic: str
-
-    def __new__(cls, text: str, topic: str = "") -> Self:
-        caution = super().__new__(cls, text)
-        caution.topic = topic
-        return caution
-
-
-class Grave(Caution):
-    """A caution that a report puts first."""
-
-
-class Minor(Caution):
-    """A caution that a report puts last."""
-
-
-def on_topic(cautions: Iterable[str], topic: str) -> str:
-    return next((text for text in cautions if getattr(text, "topic", "") == topic), "")
-
-
-def by_importance(cautions: Iterable[str]) -> list[str]:
-    """Each caution once, as plain text."""
-    ordered = sorted(cautions, key=lambda text: isinstance(text, Minor) - isinstance(text, Grave))
-    return list(dict.fromkeys(map(str, ordered)))
+from typing import Any
 
 
 def number(value: float, digits: int = 5) -> str:

@@ -15,13 +15,13 @@ from .._compute._progress import progress_bar
 from .._display import _wording
 from ..errors import InputError, ThresholdReached
 from ..series import CountSeries
-from ._files import FILES, as_json, load_results, render
+from ._assess import blank_record, for_a_record, record_of, years_of
+from ._files import FILES, WORD_FILE, as_json, load_results, render
 from ._index import index_page
-from ._models._analysis import years_of
 from ._notebook._parameters_cell import Template, read_template
-from ._report import FORMAT_VERSION, fingerprint
+from ._report import FORMAT_VERSION, PAGE_FIELDS, fingerprint
 from ._saving import save
-from ._settings import Settings, analyse, blank_record
+from ._settings import Settings
 
 Populations: TypeAlias = CountSeries | Mapping[str, CountSeries | InputError]
 Overrides: TypeAlias = Mapping[str, Mapping[str, Any]] | None
@@ -32,6 +32,7 @@ class _Job(NamedTuple):
     series: CountSeries | InputError
     settings: Settings
     template: Template | None = None
+    word: bool = False
 
 
 def check_overrides(populations: Mapping[str, Any], overrides: Mapping[str, Any]) -> None:
@@ -78,7 +79,8 @@ def _failure(job: _Job, error: Exception) -> dict[str, Any]:
     record = blank_record(job.name, job.settings, reason)
     record["threshold_reached"] = isinstance(error, ThresholdReached)
     if isinstance(job.series, CountSeries):
-        record["cautions"] = list(job.series.cautions)
+        record["cautions"] = list(map(str, job.series.cautions))
+        record["caution_codes"] = ["input"] * len(job.series.cautions)
         with contextlib.suppress(InputError):  # there may be no count in the period
             record |= years_of(job.series.between(job.settings.start, job.settings.end))
     return record
@@ -92,7 +94,8 @@ def _record(job: _Job) -> dict[str, Any]:
     if isinstance(job.series, InputError):
         return _failure(job, job.series)
     try:
-        return analyse(job.series, job.settings).record | {"population": job.name}
+        found = for_a_record(job.series, job.settings)
+        return record_of(found, job.settings) | {"population": job.name}
     except Exception as error:
         return _failure(job, error)
 
@@ -136,13 +139,14 @@ def _folder_name(name: str) -> str:
 
 def _finished(job: _Job, folder: Path) -> dict[str, Any] | None:
     """The results already in the folder, if they are whole and come from the same input."""
-    if isinstance(job.series, InputError) or not all((folder / name).is_file() for name in FILES):
+    names = [*FILES, WORD_FILE] if job.word else FILES
+    if isinstance(job.series, InputError) or not all((folder / name).is_file() for name in names):
         return None
     try:
         results = load_results(folder)
     except InputError:
         return None
-    wanted = fingerprint(job.series, job.settings, job.template.text if job.template else None)
+    wanted = fingerprint(job.series, job.settings, job.template and job.template.text, job.word)
     return results if results.get("fingerprint") == wanted else None
 
 
@@ -151,7 +155,7 @@ def _rendered(job: _Job) -> dict[str, Any]:
     if isinstance(job.series, InputError):
         return _failure(job, job.series)
     try:
-        return render(job.series, job.settings, job.template)
+        return render(job.series, job.settings, job.template, job.word)
     except Exception as error:
         return _failure(job, error)
 
@@ -171,6 +175,7 @@ def write_reports(
     output: str | os.PathLike[str],
     *,
     template: str | os.PathLike[str] | None = None,
+    word: bool = False,
     overrides: Overrides = None,
     executor: Executor | None = None,
     progress: bool | None = None,
@@ -180,11 +185,11 @@ def write_reports(
 
     A report whose counts and parameters are unchanged is kept, so an interrupted run resumes. The
     options and the records returned are those of :func:`assess`, with each ``report`` folder added.
-    ``template`` is as in :func:`write_report`.
+    ``template`` and ``word`` are as in :func:`write_report`.
     """
     own = None if template is None else read_template(template)
     common = Settings._from(own.settings if own else {}, settings).given()
-    jobs = [job._replace(template=own) for job in _jobs(populations, overrides, common)]
+    jobs = [job._replace(template=own, word=word) for job in _jobs(populations, overrides, common)]
     root = Path(output)
     save(root, {})  # fail now, not after the first report, if the folder cannot be made
     records: dict[str, dict[str, Any]] = {}
@@ -193,9 +198,7 @@ def write_reports(
         record = {key: results.get(key) for key in blank_record(job.name, job.settings)}
         report = None if record["error"] else _folder_name(job.name)
         record |= {"population": job.name, "report": report}
-        records[job.name] = record | {
-            key: results.get(key) for key in ("forecast_risk", "question", "answer", "next_step")
-        }
+        records[job.name] = record | {key: results.get(key) for key in PAGE_FIELDS}
 
     for job in jobs:
         if results := _finished(job, root / _folder_name(job.name)):

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from .._display import _html
-from ..errors import InputError
+from ..errors import InputError, ThresholdReached
 from ..series import CountSeries
+from ._assess import has_come_back
 from ._notebook._parameters_cell import Template, fill, holds_parameters, read_template
 from ._notebook._running import run_here, run_in_kernel
 from ._notebook._template import signature, template
@@ -18,6 +19,7 @@ from ._saving import save
 from ._settings import Settings
 
 FILES = ("report.html", "report.ipynb", "results.json")
+WORD_FILE = "report.docx"
 _PLOT_PARTS = re.compile(r"^[\[(]*<|\bText\(")
 _FIRST = '<section class="pvakit-first">'
 _SUPPORTING = '<section class="pvakit-supporting">'
@@ -77,11 +79,19 @@ def _as_html(notebook: Any) -> str:
     return exporter.from_notebook_node(nbformat.from_dict(notebook))[0]
 
 
-def render(series: CountSeries, settings: Settings, own: Template | None) -> dict[str, str]:
+def render(
+    series: CountSeries, settings: Settings, own: Template | None, word: bool = False
+) -> dict[str, Any]:
     """Run the template, and return each file's content. The notebook carries its own counts."""
-    settings.select(series)  # so that a threshold already reached is known as such
-    given = settings.given()
-    notebook: Any = own.notebook() if own else template(settings.model, given)
+    mark = fingerprint(series, settings, own.text if own else None, word)
+    given, model = settings.given(), settings.model
+    try:
+        settings.select(series)  # so that a threshold already reached is known as such
+    except ThresholdReached:
+        if not has_come_back(series, settings):
+            raise
+        own, model = None, ""  # there are no steps to show
+    notebook: Any = own.notebook() if own else template(model or None, given)
     fill(notebook, given, stored_series(series))
     if own:
         notebook = run_in_kernel(notebook)
@@ -91,9 +101,16 @@ def render(series: CountSeries, settings: Settings, own: Template | None) -> dic
     found = [data[RESULTS_TYPE] for data in shown if RESULTS_TYPE in data]
     if not found:
         raise InputError("The template shows no results. End it with report.supporting().")
-    results = found[-1] | {"fingerprint": fingerprint(series, settings, own.text if own else None)}
-    contents = _page(notebook, series.name), as_json(notebook), as_json(results)
-    return dict(zip(FILES, contents, strict=True))
+    results = found[-1] | {"fingerprint": mark}
+    page = _page(notebook, series.name)
+    files: dict[str, Any] = dict(
+        zip(FILES, [page, as_json(notebook), as_json(results)], strict=True)
+    )
+    if word:
+        from ._word import word_file
+
+        files[WORD_FILE] = word_file(page)
+    return files
 
 
 def write_report(
@@ -101,15 +118,16 @@ def write_report(
     output: str | os.PathLike[str],
     *,
     template: str | os.PathLike[str] | None = None,
+    word: bool = False,
     **settings: Any,
 ) -> dict[str, Any]:
     """Write ``report.html``, ``report.ipynb`` and ``results.json`` in a folder; return the results.
 
-    ``template`` is a notebook of your own to run. The settings override its parameters. If anything
-    fails, an earlier report in the folder stays as it was.
+    ``template`` is a notebook of your own to run. The settings override its parameters. ``word``
+    adds ``report.docx``. If anything fails, an earlier report in the folder stays as it was.
     """
     own = None if template is None else read_template(template)
-    files = render(series, Settings._from(own.settings if own else {}, settings), own)
+    files = render(series, Settings._from(own.settings if own else {}, settings), own, word)
     save(Path(output), files)
     return json.loads(files["results.json"])
 

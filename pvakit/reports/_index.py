@@ -2,22 +2,54 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._display import _html
+from .._display import _html, _wording
 from ..series import CountSeries
-from ._models import MODELS
-from ._models._analysis import Cell, Record, years_text
+from ._assess import years_text
+from ._assessment._verdicts import BY_CODE, RULES
+from ._page import _words
 
 _WIDTH = 90
 _HEIGHT = 24
+_RANKS = {rule.code: rank for rank, rule in enumerate(RULES)}
+_TITLES = ("verdict", "size now", "last ten years", "chance", "that it", "status", "years")
 
 
-def _cells(record: Record) -> dict[str, Cell]:
+class Cell(NamedTuple):
+    """Its column sorts by ``key`` if there is one."""
+
+    text: str
+    key: float | None = None
+
+
+def _gravity(record: Mapping[str, Any]) -> tuple[float, float]:
+    """Smallest for the gravest. A population with no report comes last, unless it may be gone."""
+    failed = -1 if record["threshold_reached"] else len(RULES)
+    chance = record.get("chance") or 0
+    return _RANKS.get(record.get("verdict") or "", failed), chance if record.get(
+        "target"
+    ) else -chance
+
+
+def _cells(record: Mapping[str, Any]) -> dict[str, Cell]:
+    rank, order = _gravity(record)
     cells = {"years": Cell(years_text(record), record["last_year"])}
-    if not record["error"] or record["threshold_reached"]:
-        cells |= MODELS[record["model"]].index_cells(record)
+    if not record.get("verdict"):
+        return cells | {"verdict": Cell("threshold reached" if rank < 0 else "no report", rank)}
+    cells["verdict"] = Cell(BY_CODE[record["verdict"]].label, rank + order / 3)
+    cells["size now"] = Cell(_words.size(record["size"]), record["size"])
+    if (change := record["recent_change"]) is not None:
+        words = _words.change(-change) if record["recent_change_is_clear"] else "no clear change"
+        cells["last ten years"] = Cell(words, change)
+    if (chance := record["chance"]) is not None:
+        is_dying_out = record.get("threshold") is not None and record["threshold"] <= 2
+        words = _words.of_dying_out(chance) if is_dying_out else _wording.share(chance)
+        cells |= {"chance": Cell(words, chance), "that it": Cell(record["event"])}
+    if status := record.get("red_list") or record.get("status"):
+        cells["status"] = Cell(status)
     return cells
 
 
@@ -31,15 +63,16 @@ def _trend(series: CountSeries | None) -> str:
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(across, down, strict=True))
 
 
-def index_page(records: Sequence[Record], counts: Mapping[str, CountSeries]) -> str:
-    rows = [(own, _cells(own), _trend(counts.get(own["population"]))) for own in records]
+def index_page(records: Sequence[Mapping[str, Any]], counts: Mapping[str, CountSeries]) -> str:
+    in_order = sorted(records, key=_gravity)
+    rows = [(own, _cells(own), _trend(counts.get(own["population"]))) for own in in_order]
     worked = [record["cautions"] for record in records if not record["error"]]
     shared = [c for c in worked[0] if all(c in own for own in worked)] if len(worked) > 1 else []
     return _html.render(
         "index.html",
         rows=rows,
         shared=shared,
-        titles=max((list(cells) for _, cells, _ in rows), key=len),
+        titles=[title for title in _TITLES if any(title in cells for _, cells, _ in rows)],
         done=len(worked),
         model=records[0]["model"],
         date=datetime.date.today().isoformat(),

@@ -9,20 +9,28 @@ import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from importlib.metadata import version
-from itertools import accumulate
 from typing import Any, Self
+
+import pvakit
 
 from .. import __version__
 from .._compute._release import code_release
 from .._core._checks import Floats
 from .._display import _html, _wording
 from ..series import CountSeries
+from ._assess import flattened, for_a_page, record_of, years_of, years_text
 from ._models import MODELS
-from ._models._analysis import years_text
-from ._settings import Settings, run_steps
+from ._page import _analyst
+from ._page._pictures import first_picture
+from ._page._story import asked, story
+from ._settings import Settings
 
 FORMAT_VERSION = 1
-_ROOM_FOR_CAUTIONS = 420  # characters, on the first page
+# What a page adds to a record. The index and the terminal are made from these.
+PAGE_FIELDS = (
+    *("forecast_risk", "question", "answer", "next_step", "verdict", "standing", "how_sure"),
+    *("table", "size", "recent_change", "recent_change_is_clear", "event", "chance"),
+)
 RESULTS_TYPE = "application/vnd.pvakit.results+json"
 
 
@@ -53,10 +61,12 @@ def stored_series(series: CountSeries) -> dict[str, Any]:
     return stored
 
 
-def fingerprint(series: CountSeries, settings: Settings, template: str | None = None) -> str:
+def fingerprint(
+    series: CountSeries, settings: Settings, template: str | None = None, word: bool = False
+) -> str:
     """Changes with the code and with this population's input, but not with the rest of its file."""
     own = {k: v for k, v in stored_series(series).items() if k not in ("notes", "source")}
-    inputs = json.dumps([code_release(), own, settings.given(), template])
+    inputs = json.dumps([code_release(), own, settings.given(), template, word])
     return hashlib.sha256(inputs.encode()).hexdigest()
 
 
@@ -84,68 +94,71 @@ class Report:
     """
 
     def __init__(self, series: CountSeries, **settings: Any) -> None:
-        self._show(run_steps(series, Settings._from(settings), for_page=True))
+        self._assess(series, Settings._from(settings), {})
 
     @classmethod
     def from_steps(cls, **results: Any) -> Self:
-        """Return the report on what a notebook's cells have worked out, each by its name."""
+        """Return the report on what a notebook's cells have worked out, each by its name.
+
+        ``counts`` and ``settings`` are needed. Any of ``series``, ``fit``, ``limits``,
+        ``question``, ``risk``, ``plans``, ``extinction``, ``evidence``, ``result``, ``checks`` and
+        ``forecast`` that is left out is worked out as usual.
+        """
         report = cls.__new__(cls)
-        report._show(results)
+        report._assess(results["counts"], results["settings"], results)
         return report
 
-    def _show(self, results: Mapping[str, Any]) -> None:
-        from .. import plots
-
-        self._series = results["counts"]
-        self._settings = results["settings"]
-        self._analysis = MODELS[self._settings.model](results)
-        with plots.styled():
-            self._page = self._analysis.page()
-        self._cautions = _wording.by_importance([*self._analysis.cautions, *self._page.cautions])
+    def _assess(self, counts: CountSeries, settings: Settings, given: Mapping[str, Any]) -> None:
+        self._settings, self._model = settings, MODELS[settings.model]
+        self._found = for_a_page(counts, settings, given)
+        self._story = story(self._found, self._model.premise)
         self._date = datetime.date.today()
 
     def results(self) -> dict[str, Any]:
         """Return what ``results.json`` holds."""
+        found, told = self._found, self._story
         versions = {"pvakit": __version__, "python": platform.python_version()}
+        beside = (
+            found.lead.risk if found.own and found.lead and found.lead is not found.own else None
+        )
+        recent = found.changes[-1] if found.changes else None
         return {
             "format_version": FORMAT_VERSION,
-            **self._analysis.record,
-            **self._page.figures,
-            "cautions": self._cautions,
+            **record_of(found, self._settings),
+            **flattened({"forecast_risk": beside} if beside else {}),
             "date": self._date.isoformat(),
-            "question": self._page.question,
-            "answer": self._page.answer,
-            "next_step": self._page.next_step,
+            "verdict": found.verdict,
+            **{name: text for name, text in told._asdict().items() if isinstance(text, str)},
+            "table": told.table and [list(row) for row in (told.table.header, *told.table.rows)],
+            **flattened({"size": found.size or found.numbers}),
+            **flattened({"recent_change": recent and -recent.fall.value}),
+            "recent_change_is_clear": recent and recent.is_clear,
+            "event": asked(found),
+            "chance": found.lead.risk.value if found.lead else None,
+            "missing": dict(found.missing),
             "parameters": self._settings.given(),
-            "input": stored_series(self._series),
+            "input": stored_series(found.counts),
             "versions": versions | {name: version(name) for name in ("numpy", "scipy", "numba")},
-            "fingerprint": fingerprint(self._series, self._settings),
+            "fingerprint": fingerprint(found.counts, self._settings),
         }
 
     def answer(self) -> object:
-        """The first page, and then any cautions that it has no room for."""
-        used = self._analysis.used
+        """The first page, for a reader with no statistics."""
+        found, used = self._found, self._found.series
         counts = f"{len(used.parts)} series" if used.parts else f"{len(used):,} counts"
         if used.unit:
             counts += f" of {used.unit}"
         about = [
-            self._series.name if self._settings.title else None,
-            f"{counts}, {years_text(self._analysis.record)}",
+            found.counts.name if self._settings.title else None,
+            f"{counts}, {years_text(years_of(used))}",
             self._settings.author,
             f"{self._date.day} {self._date:%B %Y}",
         ]
-        cautions = [caution for caution in self._cautions if caution not in self._page.said]
-        lengths = accumulate(map(len, cautions))
-        first = max(1, sum(length <= _ROOM_FOR_CAUTIONS for length in lengths))
-        page = _html.render(
-            "first_page.html",
-            page=self._page,
-            title=self._settings.title or f"{self._page.kind}: {self._series.name}",
-            about=filter(None, about),
-            cautions=cautions[:first],
-            other_cautions=cautions[first:],
-        )
-        return _Section(page)
+        with pvakit.plots.styled():
+            picture = first_picture(found)
+        title = self._settings.title or found.counts.name
+        shown = {"story": self._story, "picture": picture, "about": filter(None, about)}
+        return _Section(_html.render("first_page.html", title=title, **shown))
 
     def supporting(self) -> object:
         """All that follows the first page: the four sections below, in one."""
@@ -154,36 +167,27 @@ class Report:
 
     def data(self) -> object:
         """The counts, and how they were read and treated."""
-        series = self._series
-        columns = {"time": series.times, "count": series.counts}
-        if series.standard_errors is not None:
-            columns["standard error"] = series.standard_errors
-        rows = [
-            ["missing" if math.isnan(value) else _wording.exact(value) for value in row]
-            for row in zip(*columns.values(), strict=True)
-        ]
-        table = _html.Table(list(columns), rows)
-        if series.parts:
-            rows = [
-                [part.name, _wording.exact(time), _wording.exact(count)]
-                for part in series.parts
-                for time, count in zip(part.times, part.counts, strict=True)
-            ]
-            table = _html.Table(["series", "time", "count"], rows)
-        return _Section(self._html("data", notes=self._analysis.record["notes"], table=table))
+        return _section("data", notes=self._found.notes, table=_analyst.counts(self._found.counts))
 
     def details(self) -> object:
-        """The curves and the estimates behind the answer."""
-        return _Section(self._html("details"))
+        """Every caution with its remedy, and the curves and estimates behind the answer."""
+        found, model = self._found, self._model
+        with pvakit.plots.styled():
+            blocks = [*_analyst.results(found, model.name)]
+            blocks += [*(model.details(found) if found.tables or found.red_list else [])]
+            blocks += _analyst.red_list(found)
+        return _section("details", cautions=found.cautions, results=list(filter(None, blocks)))
 
     def assumptions(self) -> object:
         """The checks on the counts, and what the model assumes."""
-        return _Section(self._html("assumptions"))
+        with pvakit.plots.styled():
+            checks = _analyst.checks(self._found)
+        return _section("assumptions", checks=checks, assumptions=self._model.assumptions)
 
     def provenance(self) -> object:
         """What it takes to repeat the report."""
         results = self.results()
-        source = self._series.source
+        source = self._found.counts.source
         parameters = {name: _typed(value) for name, value in results["parameters"].items()}
         versions = ", ".join(f"{name} {number}" for name, number in results["versions"].items())
         rows = [
@@ -195,11 +199,11 @@ class Report:
         flags = f"{source.get('options', '')} {_wording.as_flags(parameters)}".strip()
         command = f"pvakit report {shlex.quote(source.get('file', 'FILE'))} {flags} --output DIR"
         table = _html.Table(["item", "value"], rows)
-        return _Section(self._html("provenance", command=command, table=table), results)
+        return replace(_section("provenance", command=command, table=table), results=results)
 
-    def _html(self, section: str, **values: Any) -> str:
-        template = "sections.html"
-        return _html.render(template, section=section, page=self._page, **values)
+
+def _section(name: str, **values: Any) -> _Section:
+    return _Section(_html.render("sections.html", section=name, **values))
 
 
 def _typed(value: Any) -> Any:

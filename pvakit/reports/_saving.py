@@ -39,14 +39,14 @@ def _swap(drafts: Mapping[Path, Path]) -> None:
             old.unlink()
 
 
-def save(folder: Path, files: Mapping[str, str]) -> None:
+def save(folder: Path, files: Mapping[str, str | bytes]) -> None:
     """Write every file in full before any takes the place of an earlier one."""
     drafts = {folder / name: folder / f".{name}.{os.getpid()}.draft" for name in files}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         try:
             for draft, content in zip(drafts.values(), files.values(), strict=True):
-                draft.write_text(content, encoding="utf-8")
+                draft.write_bytes(content if isinstance(content, bytes) else content.encode())
             _swap(drafts)
         finally:
             for draft in drafts.values():

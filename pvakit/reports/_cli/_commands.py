@@ -17,12 +17,14 @@ from ..._core._options import Option
 from ...errors import InputError
 from ...estimate import table_of
 from ...series import CountSeries
+from .._assess import blank_record
 from .._batch import assess, check_overrides, write_reports
-from .._files import write_report
+from .._files import WORD_FILE, write_report
 from .._models import MODELS
-from .._models._shared import COMMON
 from .._notebook._parameters_cell import read_template
 from .._notebook._template import template_path, template_text
+from .._options import COMMON, DECLARED
+from .._report import PAGE_FIELDS
 from .._saving import save
 from .._settings import COMBINING, OPTIONS, Settings
 from . import _hindcast, _read
@@ -37,9 +39,9 @@ _FORECAST_HELP = {
     "horizon": "how far ahead to look (default 10, or 20 with scenarios)",
 }
 _FORECAST_OPTIONS = {
-    option.name: replace(option, help=_FORECAST_HELP.get(option.name, option.help))
-    for option in (*MODELS[_FORECAST].OPTIONS, *COMMON)
-    if option.name != "overview"
+    name: replace(DECLARED[name], help=_FORECAST_HELP.get(name, DECLARED[name].help))
+    for name in (*MODELS[_FORECAST].options, *COMMON)
+    if name != "overview"
 }
 
 
@@ -124,7 +126,7 @@ def _show(
 
 def _add_assess(parser: argparse.ArgumentParser) -> None:
     _add_input(parser)
-    parser.add_argument("--format", choices=list(FORMATS), default="table", help="(default table)")
+    _add_format(parser)
 
 
 def _assess(arguments: argparse.Namespace) -> bool:
@@ -138,11 +140,26 @@ def _assess(arguments: argparse.Namespace) -> bool:
     return _show(records, FORMATS[arguments.format])
 
 
+def _add_output(parser: argparse.ArgumentParser, folder: str) -> None:
+    parser.add_argument(
+        "--output", metavar="DIR", default=folder, help=f"the folder (default {folder})"
+    )
+
+
+def _add_format(parser: argparse.ArgumentParser, default: str = "table") -> None:
+    parser.add_argument(
+        "--format", choices=list(FORMATS), default="table", help=f"(default {default})"
+    )
+
+
+def _add_word(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--word", action="store_true", help="also write report.docx")
+
+
 def _add_report(parser: argparse.ArgumentParser) -> None:
     _add_input(parser)
-    parser.add_argument(
-        "--output", metavar="DIR", default="pvakit-report", help="the folder (default %(default)s)"
-    )
+    _add_output(parser, "pvakit-report")
+    _add_word(parser)
     parser.add_argument("--template", metavar="NOTEBOOK", help="run your own copy of the notebook")
 
 
@@ -150,24 +167,22 @@ def _written(arguments: argparse.Namespace) -> tuple[list[dict[str, Any]], Path]
     """Each population's results, and the page to open."""
     given = _input(arguments)
     folder = Path(arguments.output)
+    options = {"template": arguments.template, "word": arguments.word}
     if len(given.populations) > 1:
         with cluster(arguments.scheduler) as executor:
-            records = write_reports(
-                given.populations,
-                folder,
-                template=arguments.template,
-                overrides=given.overrides,
-                executor=executor,
-                progress=True,
-                **given.settings,
-            )
+            options |= {"overrides": given.overrides, "executor": executor, "progress": True}
+            records = write_reports(given.populations, folder, **options, **given.settings)
         return records, folder / "index.html"
     ((name, series),) = given.populations.items()
     if isinstance(series, InputError):
         raise series
     check_overrides(given.populations, given.overrides)
     own = Settings._from(given.settings, given.overrides.get(name, {}))
-    results = write_report(series, folder, template=arguments.template, **own.given())
+    results = write_report(series, folder, **options, **own.given())
+    if not arguments.word and (folder / WORD_FILE).exists():
+        print(
+            f"{folder / WORD_FILE} is from an earlier run. Add --word to renew it.", file=sys.stderr
+        )
     return [results], folder / "report.html"
 
 
@@ -178,19 +193,16 @@ def _report(arguments: argparse.Namespace) -> bool:
 
 def _add_forecast(parser: argparse.ArgumentParser) -> None:
     _add_input(parser, _FORECAST_OPTIONS)
-    parser.add_argument("--format", choices=list(FORMATS), default="table", help="(default: words)")
-    parser.add_argument(
-        "--output",
-        metavar="DIR",
-        default="pvakit-forecast",
-        help="the folder (default %(default)s)",
-    )
+    _add_format(parser, "words")
+    _add_output(parser, "pvakit-forecast")
+    _add_word(parser)
     parser.set_defaults(model=_FORECAST, overview=True, template=None)
 
 
 def _forecast(arguments: argparse.Namespace) -> bool:
     records, page = _written(arguments)
-    keys = [*MODELS[_FORECAST].blank_record("", Settings()), "question", "answer", "next_step"]
+    *released, _ = blank = blank_record("", Settings(model=_FORECAST))
+    keys = dict.fromkeys([*released, *PAGE_FIELDS[1:4], *blank, *PAGE_FIELDS[4:]])
     records = [{key: record.get(key) for key in keys} for record in records]
     return _show(records, (FORMATS | {"table": in_words})[arguments.format], page)
 
@@ -198,13 +210,8 @@ def _forecast(arguments: argparse.Namespace) -> bool:
 def _add_hindcast(parser: argparse.ArgumentParser) -> None:
     _add_file(parser, _hindcast.OPTIONS)
     _add_batch(parser)
-    parser.add_argument("--format", choices=list(FORMATS), default="table", help="(default table)")
-    parser.add_argument(
-        "--output",
-        metavar="DIR",
-        default="pvakit-hindcast",
-        help="the folder for the page and the forecasts (default %(default)s)",
-    )
+    _add_format(parser)
+    _add_output(parser, "pvakit-hindcast")
 
 
 def _run_hindcast(arguments: argparse.Namespace) -> bool:
@@ -227,7 +234,7 @@ def _run_hindcast(arguments: argparse.Namespace) -> bool:
 
 def _add_read(parser: argparse.ArgumentParser) -> None:
     _add_file(parser, {})
-    parser.add_argument("--format", choices=list(FORMATS), default="table", help="(default table)")
+    _add_format(parser)
     parser.add_argument("--output", metavar="CSV", help="also write the counts as a tidy table")
 
 

@@ -9,11 +9,21 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from ..._display import _html, _wording
+from .._assess import years_text
+from .._assessment._red_list import CASES
 from .._files import as_json
-from .._models import MODELS
-from .._models._analysis import years_text
 
 Records: TypeAlias = Sequence[Mapping[str, Any]]
+
+_PRINTED = (
+    *("threshold", "decline", "decline_chance", "target", "likely_year", "horizon", "window"),
+    *("drift", "variance", "best_model"),
+)
+_CATEGORIES = {
+    "criterion_e": "E (best, worst)",
+    "criterion_a2": "A2 (best, worst)",
+    "red_list": "all criteria (90% range)",
+}
 
 
 def _spreadsheet_safe(value: Any) -> Any:
@@ -42,9 +52,29 @@ def printable(text: str) -> str:
 
 
 def _row(record: Mapping[str, Any]) -> dict[str, str]:
-    cells = MODELS[record["model"]].printed_cells(record)
-    cells = {printable(title): cell for title, cell in cells.items()}
-    return {"population": printable(record["population"]), "years": years_text(record), **cells}
+    """The summary, and then whichever of the main fields this record has."""
+    cells = {"population": record["population"], "years": years_text(record)}
+    is_dying_out = record.get("closed") and record["threshold"] == 0
+    words = _wording.dying_out if is_dying_out else _wording.two_digits
+    if record["risk"] is None:
+        cells["status" if "status" in record else "result"] = record["summary"]
+    else:
+        kind = "risk" if record["target"] is None else "chance"
+        summary = "under 2%" if is_dying_out and record["risk"] < 0.02 else record["summary"]
+        cells[f"{kind} ({_wording.level(record['level'])} interval)"] = summary
+    for name, own in list((record.get("plans") or {}).items())[1:]:
+        both = (words(own.get(key, own["risk"])) for key in ("uncompensated_risk", "risk"))
+        cells[f"under {name}"] = " or ".join(dict.fromkeys(both))
+    for name in _PRINTED:
+        if (value := record.get(name)) is not None:
+            is_plain = name in ("likely_year", "best_model")
+            cells[name.replace("_", " ")] = (
+                str(value).removesuffix(".0") if is_plain else _wording.number(value)
+            )
+    for name, title in _CATEGORIES.items():
+        if record.get(name):
+            cells[title] = "{} ({}, {})".format(*(record[name + case] for case in CASES))
+    return {printable(title): printable(cell) for title, cell in cells.items()}
 
 
 def _as_table(records: Records) -> str:
@@ -78,19 +108,16 @@ def _as_table(records: Records) -> str:
 
 
 def in_words(records: Records) -> str:
-    """Each population's question and answer, as its page gives them, with the usual chances."""
+    """Each population's first page, with every caution and its remedy."""
     paragraphs = []
     for record in records:
-        lines = [f"{record['population']}: {record['error'] or record['question']}"]
+        lines = [f"{record['population']}: {record['error'] or record['standing']}"]
         if not record["error"]:
-            cells = MODELS[record["model"]].index_cells(record)
-            title = (
-                "as things are now, the chance that it" if record["plans"] else "the chance that it"
-            )
-            usual = _html.Table([title, ""], [(k, v.text) for k, v in cells.items()])
-            lines += [record["answer"], "", *usual.lines(), "", record["next_step"]]
-            said = record["answer"] + record["next_step"]
-            lines += [f"Caution: {text}" for text in record["cautions"] if text not in said]
+            lines += ["", record["answer"], ""]
+            if table := record["table"]:
+                lines += [*_html.Table(table[0], table[1:]).lines(), ""]
+            lines += [record["how_sure"], ""] if record["how_sure"] else []
+            lines += [record["next_step"], *(f"Caution: {text}" for text in record["cautions"])]
         filled = [textwrap.fill(printable(line), 80, break_on_hyphens=False) for line in lines]
         paragraphs.append("\n".join(filled).strip())
     return "\n\n".join(paragraphs) + "\n"

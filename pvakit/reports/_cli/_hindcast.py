@@ -14,14 +14,14 @@ from ...errors import InputError
 from ...estimate import table_of
 from ...series import CountSeries
 from .._models import MODELS
-from .._models._risks import RiskAnalysis
+from .._models._risks import RiskModel
 from .._settings import OPTIONS as ALL_OPTIONS
 from .._settings import Settings
 from ._formats import as_csv
 
-_SCORED = {name: model for name, model in MODELS.items() if issubclass(model, RiskAnalysis)}
-_USUAL = [name for name, model in _SCORED.items() if model.HINDCAST_BY_DEFAULT]
-_FITTING = dict.fromkeys(name for model in _SCORED.values() for name in model.FITTING)
+_SCORED = {name: model for name, model in MODELS.items() if isinstance(model, RiskModel)}
+_USUAL = [name for name, model in _SCORED.items() if model.hindcast_by_default]
+_FITTING = dict.fromkeys(name for model in _SCORED.values() for name in model.fitting)
 
 
 def _models(name: str, value: Any) -> list[str]:
@@ -98,15 +98,13 @@ def scored(
     given |= {name: OPTIONS[name].check(name, value) for name, value in asked.items()}
     fitting = {name: given[name] for name in _FITTING if name in given}
     models = {
-        name: partial(
-            _SCORED[name].STEPS[0].function, settings=Settings._from(fitting, {"model": name})
-        )
+        name: partial(_SCORED[name].fit, settings=Settings._from(fitting, {"model": name}))
         for name in given["model"]
     }
     notes = [
         f"None of these models uses {name}."
         for name in fitting
-        if not any(name in _SCORED[model].FITTING for model in models)
+        if not any(name in _SCORED[model].fitting for model in models)
     ]
     usable = {}
     failures = []

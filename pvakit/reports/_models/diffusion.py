@@ -1,22 +1,22 @@
 """``--model diffusion``: the risk under the diffusion approximation, and the Red List criteria."""
 
 import math
-from typing import Any
-
-import pvakit
+from dataclasses import replace
 
 from ... import diffusion
-from ..._core import _options
+from ..._core._cautions import Caution
 from ..._display import _wording
 from ..._display._html import Table
 from ...errors import InputError
-from ...estimate import interval_text, table_of, value_text
+from ...estimate import Risk, interval_text, value_text
 from ...series import CountSeries, unit_of
-from .._page import _advice
-from .._page._sections import MODEL_MAY_BE_WRONG, Block
-from . import _asking, _criteria, _risks, _shared
-from ._analysis import Asked, spread, with_limits
-from ._steps import Step
+from .._assessment import _red_list
+from .._assessment._facts import Assessment, Question, Steps
+from .._options import QUESTION, RED_LIST, Parameters
+from .._page import _words
+from .._page._pictures import Block
+from ._model import with_limits
+from ._risks import MAY_BE_WRONG, RiskModel
 
 _ESTIMATOR_MEANINGS = {
     "mle": "counts are exact",
@@ -25,38 +25,20 @@ _ESTIMATOR_MEANINGS = {
 }
 
 
-def fit(series: CountSeries, settings: Asked) -> diffusion.Fit:
-    """## Fit
-
-    The logarithm of the count is taken as a random walk. The *drift* is its mean change per year,
-    and the *variance* says how much that change varies."""
-    variance = settings.variance or "mle"
-    return pvakit.diffusion.fit(
-        series, variance=variance, zeros=settings.zeros, level=settings.level
+class Diffusion(RiskModel):
+    options = (*QUESTION, "variance", "zeros", "method", *RED_LIST)
+    methods = diffusion.METHODS
+    fitting = ("variance", "zeros")
+    hindcast_by_default = True
+    fields = (
+        *(*RiskModel.fields, "estimator", "counts", "current"),
+        *(*with_limits("drift", "variance"), *_red_list.FIELDS[:9]),
     )
-
-
-class Diffusion(_risks.RiskAnalysis):
-    OPTIONS = (
-        *_risks.RiskAnalysis.OPTIONS,
-        _options.one_of("variance", diffusion.ESTIMATORS, "mle (default), oear or state-space"),
-        _shared.ZEROS,
-        _shared.method(diffusion.METHODS),
-        *_criteria.BESIDE_A_RISK,
-    )
-    FITTING = ("variance", "zeros")
-    HINDCAST_BY_DEFAULT = True
-    FIELDS = (
-        *("threshold", "decline", "abundance", "horizon", "estimator", "counts", "current"),
-        *with_limits("drift", "variance"),
-        *_criteria.CRITERIA_FIELDS,
-    )
-    LATER_FIELDS = (*_criteria.SUMMARY_FIELDS, *_risks.RiskAnalysis.LATER_FIELDS)
-    STEPS = (Step(fit), *_asking.STEPS, *_asking.BESIDE, *_criteria.STEPS)
-    DIGITS = 5
-    SOURCE = "the diffusion approximation"
-    SUITS = "if you know that the past trend has a lasting cause."
-    ASSUMPTIONS = (
+    later_fields = (*_red_list.FIELDS[9:], *RiskModel.later_fields)
+    digits = 5
+    name = "the diffusion approximation"
+    premise = "If the past trend goes on, and every swing lasts"
+    assumptions = (
         "The trend and the variability of the years counted carry on unchanged: no new threat, no "
         "new protection.",
         "Growth does not slow when the population is large, or falter when it is small.",
@@ -64,70 +46,70 @@ class Diffusion(_risks.RiskAnalysis):
         "record.",
         "Under the mle variance, the counts are exact. Under the others, their errors are "
         "unrelated from year to year, and do not drift.",
-        MODEL_MAY_BE_WRONG,
+        MAY_BE_WRONG,
     )
 
-    def fields(self) -> dict[str, Any]:
-        fit = self.fit
-        if self.settings.replicates and self.risk.method in set(diffusion.METHODS) - {"bootstrap"}:
-            self.cautions.append(f"The {self.risk.method} interval does not use replicates.")
-        own = spread(drift=fit.drift, variance=fit.variance) | {"estimator": fit.estimator}
-        return super().fields() | own
+    def fit(self, series: CountSeries, settings: Parameters) -> diffusion.Fit:
+        return diffusion.fit(series, **settings.given("variance", "zeros", "level"))
 
-    def view(self) -> str:
-        trend = _advice.yearly_change(self.fit.drift.value, self.series)
-        swings = "every swing" if self.fit.estimator == "mle" else "the rest, bar counting error,"
-        return (
-            f"The diffusion approximation finds {trend}, carries that on for ever, and takes "
-            f"{swings} as lasting."
-        )
-
-    def details(self) -> list[Block]:
-        fit = self.fit
-        return [
-            table_of(fit),
-            f"The drift of {fit.drift.value:.2g} means "
-            f"{_advice.yearly_change(fit.drift.value, self.series)}, on average. The variance of "
-            f"{fit.variance.value:.2g} means that a typical {unit_of(self.series)} differs from "
-            f"that by about {math.expm1(fit.variance.value**0.5):.0%}.",
-            *([] if self.settings.is_yearly else [self._thresholds(), self._estimators()]),
-        ]
-
-    def _thresholds(self) -> Table:
-        abundance = self.question.get("abundance")
-        size = abundance or min(self.fit.current, self.used.counts[-1])
-        curve = self.fit.risk_over_threshold(
-            thresholds=[float(f"{size * share:.2g}") for share in (0.75, 0.5, 0.2, 0.1, 0.01)],
-            horizon=self.question["horizon"],
-            abundance=abundance,
-            **self.settings.given("method", "replicates", "seed"),
-        )
-        rows = [
-            (
-                _wording.number(line),
-                _wording.two_digits(own.value),
-                _advice.spanning(own.lower, own.upper),
+    def described(self, found: Assessment, fit: diffusion.Fit, steps: Steps) -> Assessment:
+        cautions, method = found.cautions, found.own and found.own.risk.method
+        if found.settings.replicates and method in set(diffusion.METHODS) - {"bootstrap"}:
+            cautions += (
+                Caution("unused_option", f"The {method} interval does not use replicates."),
             )
-            for line, own in zip(curve.points, curve, strict=True)
+        fields = dict(found.fields, drift=fit.drift, variance=fit.variance, estimator=fit.estimator)
+        return replace(found, cautions=cautions, fields=fields)
+
+    def details(self, found: Assessment) -> list[Block]:
+        fit, question, own = found.fit, found.question, found.own
+        if not (isinstance(fit, diffusion.Fit) and question and own):
+            return []
+        meaning = (
+            f"The drift of {fit.drift.value:.2g} means "
+            f"{_words.yearly_change(fit.drift.value, fit.series)}, on average. The variance of "
+            f"{fit.variance.value:.2g} means that a typical {unit_of(fit.series)} differs from "
+            f"that by about {math.expm1(fit.variance.value**0.5):.0%}."
+        )
+        if found.settings.is_yearly:
+            return [meaning]
+        return [
+            meaning,
+            _thresholds(fit, question, found.settings),
+            _estimators(fit, question, own.risk),
         ]
-        return Table(["threshold", "risk", "limits"], rows, "The risk for other thresholds")
-
-    def _estimators(self) -> Table:
-        rows = []
-        for name, meaning in _ESTIMATOR_MEANINGS.items():
-            label, fit, risk = f"{name}: {meaning} (used above)", self.fit, self.risk
-            try:
-                if name != fit.estimator:
-                    label = f"{name}: {meaning}"
-                    fit = diffusion.fit(self.used, variance=name, level=risk.level)
-                    risk = fit.risk(**self.question)
-            except InputError as error:
-                rows.append([label, "", "", str(error)])
-                continue
-            variance = _wording.number(fit.variance.value, 3)
-            rows.append([label, variance, value_text(risk), interval_text(risk)])
-        header = ["estimator", "variance", "risk", "interval"]
-        return Table(header, rows, "How the risk changes with the variance estimator")
 
 
-ANALYSIS = Diffusion
+def _thresholds(fit: diffusion.Fit, question: Question, settings: Parameters) -> Table:
+    size = question.event.abundance or min(fit.current, fit.series.counts[-1])
+    curve = fit.risk_over_threshold(
+        thresholds=[float(f"{size * share:.2g}") for share in (0.75, 0.5, 0.2, 0.1, 0.01)],
+        horizon=question.horizon,
+        **settings.given("abundance", "method", "replicates", "seed"),
+    )
+    rows = [
+        (_wording.number(line), *_words.with_limits(curve[place]))
+        for place, line in enumerate(curve.points)
+    ]
+    return Table(["threshold", "risk", "limits"], rows, "The risk for other thresholds")
+
+
+def _estimators(used: diffusion.Fit, question: Question, own: Risk) -> Table:
+    rows = []
+    for name, meaning in _ESTIMATOR_MEANINGS.items():
+        label, fit, risk = f"{name}: {meaning} (used above)", used, own
+        try:
+            if name != used.estimator:
+                label = f"{name}: {meaning}"
+                fit = diffusion.fit(used.series, variance=name, level=own.level)
+                risk = fit.risk(horizon=question.horizon, **question.options)
+        except InputError as error:
+            rows.append([label, "", "", str(error)])
+            continue
+        variance = _wording.number(fit.variance.value, 3)
+        rows.append([label, variance, value_text(risk), interval_text(risk)])
+    header = ["estimator", "variance", "risk", "interval"]
+    return Table(header, rows, "How the risk changes with the variance estimator")
+
+
+MODEL = Diffusion()

@@ -1,95 +1,61 @@
 """``--model growth``: the risk under the Ricker model and its kin, averaged by weight."""
 
-from typing import Any
+from dataclasses import replace
 
 import pvakit
 
 from ... import growth
-from ..._core import _options
-from ..._display import _wording
-from ...estimate import table_of
 from ...series import CountSeries
-from .._page._sections import MODEL_MAY_BE_WRONG, Block
-from . import _asking, _criteria, _risks, _shared
-from ._analysis import Asked, Record, spread, with_limits
-from ._steps import Step
+from .._assessment import _red_list
+from .._assessment._facts import Assessment, Field, Steps
+from .._options import QUESTION, RED_LIST, Parameters
+from .._page._pictures import Block
+from ._model import with_limits
+from ._risks import MAY_BE_WRONG, RiskModel
 
 _WEIGHTS = {name: f"{name.replace('-', '_')}_weight" for name in growth.MODELS}
 
 
-def fit(series: CountSeries, settings: Asked) -> growth.Comparison:
-    """## Fit
-
-    Each model regresses growth on size. AICc weighs how well it fits against its number of
-    parameters, and the risk averages the models by that weight."""
-    models = [settings.growth_model] if settings.growth_model else list(pvakit.growth.MODELS)
-    return pvakit.growth.compare(series, models=models, zeros=settings.zeros, level=settings.level)
-
-
-class Growth(_risks.RiskAnalysis):
-    OPTIONS = (
-        *_risks.RiskAnalysis.OPTIONS,
-        _options.one_of(
-            "growth_model", growth.MODELS, f"just one of {', '.join(growth.MODELS)}; not all"
-        ),
-        _shared.ZEROS,
-        *_criteria.BESIDE_A_RISK,
-    )
-    FITTING = ("growth_model", "zeros")
-    FIELDS = (
-        *_risks.RiskAnalysis.FIELDS,
-        *("best_model", "aicc"),
+class Growth(RiskModel):
+    options = (*QUESTION, "growth_model", "zeros", *RED_LIST)
+    fitting = ("growth_model", "zeros")
+    fields = (
+        *(*RiskModel.fields, "counts", "current", "best_model", "aicc"),
         *with_limits("growth_rate", "capacity", "variance"),
-        *_WEIGHTS.values(),
-        *_criteria.CRITERIA_FIELDS,
-        *_criteria.SUMMARY_FIELDS,
+        *(*_WEIGHTS.values(), *_red_list.FIELDS),
     )
-    STEPS = (Step(fit), *_asking.STEPS, *_asking.BESIDE, *_criteria.STEPS)
-    SOURCE = "the growth models"
-    SUITS = (
-        "if the counts are nearly exact, and you know that this population is density dependent."
-    )
-    ASSUMPTIONS = (
+    name = "the growth models"
+    premise = "If the counts are exact, and growth goes on depending on numbers as it seems to"
+    assumptions = (
         "The counts are exact. Errors in them pass for density dependence.",
         "Growth depends on the present size alone, and that relation holds beyond the sizes that "
         "have been seen.",
         "Good and bad years are independent and normal, with no catastrophes beyond those in the "
         "record.",
-        MODEL_MAY_BE_WRONG,
+        MAY_BE_WRONG,
     )
 
-    def fields(self) -> dict[str, Any]:
-        best = self.fit.best
-        own = spread(**{k: v for k, v in best.parameters.items() if k in self.FIELDS})
-        own |= {field: self.fit.weights.get(name) for name, field in _WEIGHTS.items()}
-        return super().fields() | own | {"best_model": best.model, "aicc": best.aicc}
+    def fit(self, series: CountSeries, settings: Parameters) -> growth.Comparison:
+        models = [settings.growth_model] if settings.growth_model else list(growth.MODELS)
+        return growth.compare(series, models=models, **settings.given("zeros", "level"))
 
-    @classmethod
-    def printed_cells(cls, record: Record) -> dict[str, str]:
-        return super().printed_cells(record) | {"best model": record["best_model"]}
+    def described(self, found: Assessment, fit: growth.Comparison, steps: Steps) -> Assessment:
+        fields: dict[str, Field] = {
+            k: v for k, v in fit.best.parameters.items() if k in self.fields
+        }
+        fields |= {field: fit.weights.get(name) for name, field in _WEIGHTS.items()}
+        fields |= {"best_model": fit.best.model, "aicc": fit.best.aicc}
+        return replace(found, fields={**found.fields, **fields}, tables=(fit, fit.best))
 
-    def view(self) -> str:
-        weights = self.fit.weights
-        if list(weights) == ["independent"]:
-            return "The growth models assume here that growth does not depend on numbers."
-        belief = "assume"
-        if "independent" in weights:
-            belief = f"are {_wording.share(1 - weights['independent'])} sure"
-        words = f"The growth models {belief} that growth slows as numbers rise"
-        if capacity := self.record["capacity"]:
-            words += f", towards {_wording.with_unit(_wording.rounded(capacity), self.series.unit)}"
-        return f"{words}."
-
-    def details(self) -> list[Block]:
-        from ... import plots
-
-        picture = plots.show(
-            plots.growth_curves(self.fit),
-            caption="Each count against the growth that followed it. A falling curve means density "
-            "dependence, and the brackets give each model's weight.",
-            alt="A scatter of points, crossed by the fitted curves.",
+    def details(self, found: Assessment) -> list[Block]:
+        if not isinstance(found.fit, growth.Comparison):
+            return []
+        caption = (
+            "Each count against the growth that followed it. A falling curve means density "
+            "dependence, and the brackets give each model's weight."
         )
-        return [picture, table_of(self.fit), table_of(self.fit.best)]
+        alt = "A scatter of points, crossed by the fitted curves."
+        return [pvakit.plots.show(pvakit.plots.growth_curves(found.fit), caption=caption, alt=alt)]
 
 
-ANALYSIS = Growth
+MODEL = Growth()

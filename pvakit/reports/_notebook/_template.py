@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import tempfile
 import textwrap
 from collections.abc import Iterable
@@ -9,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ..._core import _checks
+from ..._display import _html
 from ...errors import InputError
 from .._models import MODELS
-from .._models._shared import COMMON
+from .._options import COMMON
 from .._saving import save
 from .._settings import OPTIONS
 
@@ -34,28 +36,6 @@ count = None  # the column of counts
 population = None  # the column of names
 reading = {}  # any other options of read_series
 """
-_READ = (
-    "## Read\n\nThe notes say how the file was understood. Check them, and the period.",
-    """\
-if input_file is not None:
-    columns = {"time": time, "count": count, "population": population}
-    counts = pvakit.read_series(input_file, only=only, **columns, **reading)
-elif stored_series is not None:
-    counts = pvakit.CountSeries(**stored_series)
-else:
-    raise pvakit.InputError("There are no counts. Set the parameter input_file.")
-series = settings.select(counts)
-series""",
-)
-_LOOK = (
-    "## Look\n\nOn a log scale, equal steps are equal percentages. Look for a trend, for crashes "
-    "and for counts that seem out of place.",
-    'plots.show(plots.counts(series, log=True), caption="The counts.", alt="Counts by year.")',
-)
-_REPORT = (
-    "## The report\n\nIt shows what the cells above worked out. Change one of them, and the page "
-    "changes with it."
-)
 _START = "import pvakit\nfrom pvakit import plots\n\nplots.use_style()\n"
 
 
@@ -71,7 +51,7 @@ def _parameters(model: str | None, also: Iterable[str]) -> dict[str, str]:
     """Each option's line, with its help as a comment."""
     if model is None:
         return {name: f"{name} = {option.default!r}" for name, option in OPTIONS.items()}
-    options = {option.name: option for option in (*MODELS[model].OPTIONS, *COMMON)}
+    options = {name: MODELS[model].option(name) for name in (*MODELS[model].options, *COMMON)}
     options |= {name: OPTIONS[name] for name in also if name not in ("model", *options)}
     return {name: f"{name} = {item.default!r}  # {item.help}" for name, item in options.items()}
 
@@ -108,17 +88,11 @@ def template(model: str | None, also: Iterable[str] = ()) -> dict[str, Any]:
             _cell("code", f"{parameters}\n{stored}", tags=["parameters"]),
         ]
     cells.append(_cell("code", _START + _call("settings = pvakit.reports.Settings", arguments)))
-    steps = MODELS[model].STEPS if model else ()
-    results = [
-        f"{name}={name}" for name in ("counts", "settings", "series", *(s.name for s in steps))
-    ]
-    report = "report = pvakit.reports.Report(counts, **settings.given())"
-    if model:
-        report = _call("report = pvakit.reports.Report.from_steps", results)
-    own = [(step.prose, step.code()) for step in steps]
-    for prose, code in (_READ, _LOOK, *own, (_REPORT, f"{report}\nreport.answer()")):
-        cells += [_cell("markdown", prose), _cell("code", code)]
-    cells.append(_cell("code", "report.supporting()"))
+    text = _html.render(f"{model}.md" if model else "notebook.md")
+    for place, source in enumerate(re.split(r"^```(?:python)?$", text, flags=re.MULTILINE)):
+        cells += (
+            [_cell("code" if place % 2 else "markdown", source.strip())] if source.strip() else []
+        )
     return {
         "cells": [cell | {"id": f"cell-{number}"} for number, cell in enumerate(cells)],
         "metadata": {

@@ -1,17 +1,15 @@
 """How the forecast's chances have fared on real populations, from the stored studies."""
 
+from ... import forecast
 from ..._core._events import Event
-from ..._core._projection import ProjectionModel
-from ..._display import _wording
 from ...datasets import study_rows
-from ...forecast import TESTED_YEARS
-from ...series import year_of
+from ._words import frequency
 
 _TESTED_FALLS = (0.4, 0.92)  # near enough to the 50% and 80% that were scored
 _ENOUGH = 20  # forecasts
 
 
-def _fared(rows: list[dict[str, str]], chance: float, subject: str, event: str) -> str:
+def _fared(rows: list[dict[str, str]], chance: float, subject: str, outcome: str) -> str:
     """The rows of a reliability table, pooled over the range that holds this chance."""
     ranges = [(row, row["range"].rstrip("%").split("-")) for row in rows]
     own = [row for row, (low, high) in ranges if int(low) <= min(100 * chance, 99.9) < int(high)]
@@ -23,36 +21,33 @@ def _fared(rows: list[dict[str, str]], chance: float, subject: str, event: str) 
         for column in ("said", "happened")
     )
     return (
-        f"On {subject}, {total:,} chances of {own[0]['range'].replace('-', ' to ')} for {event} "
-        f"averaged {_wording.two_digits(said)}, and {_wording.two_digits(happened)} came true."
+        f"When we have given {subject} much the same chance ({frequency(said)} on average), "
+        f"{frequency(happened)} {outcome}."
     )
 
 
-def track_record(question: Event, horizon: float, chance: float, fit: ProjectionModel) -> str:
+def track_record(event: Event, years: float, chance: float, fit: forecast.Fit) -> str:
     """Only for the kind of question asked."""
-    years = horizon / year_of(fit.series)
-    if years > TESTED_YEARS:
-        return (
-            f"No chance has been tested on real populations more than {TESTED_YEARS} years ahead."
-        )
-    if question.target is not None:
+    if event.is_near_zero(fit.series) and chance < 0.02:
+        return ""
+    if years > forecast.TESTED_YEARS:
+        return f"No chance has been tested more than {forecast.TESTED_YEARS} years ahead."
+    if event.target is not None:
         rows = study_rows("rise_reliability", collection="surveys")
-        return _fared(rows, chance, "real surveys", "a count doubling within 10 years")
-    size = question.size(fit.current)
-    rows = study_rows("extinction_reliability", model="forecast")
-    if question.is_near_zero(fit.series):
+        words = _fared(rows, chance, "real populations", "did double")
+        return f"{words} At small sites, rises have come less often than we said."
+    if event.is_near_zero(fit.series):
+        rows = study_rows("extinction_reliability", model="forecast")
+        rows = [row for row in rows if (row["collection"] == "leks") != bool(fit.closed)]
         if not fit.closed:
-            leks = [row for row in rows if row["collection"] == "leks"]
-            return _fared(leks, chance, "sage-grouse leks", "losing the site within 10 years")
-        closed = [row for row in rows if row["collection"] != "leks"]
-        words = _fared(closed, chance, "closed populations", "dying out")
-        return f"{words} Most were in laboratories, and the evidence from the wild is thin."
-    if not fit.current or not _TESTED_FALLS[0] <= 1 - size / fit.current <= _TESTED_FALLS[1]:
+            return _fared(rows, chance, "the display grounds of grouse", "were abandoned")
+        words = _fared(rows, chance, "other populations", "did die out")
+        return f"{words} Most were in laboratories, and wild ones have been harder to foresee."
+    fall = 1 - event.size(fit.current) / fit.current if fit.current else 0
+    if not _TESTED_FALLS[0] <= fall <= _TESTED_FALLS[1]:
         return "On real populations, only falls of 50% and 80% have been tested."
-    tested = 10 if years <= 15 else 20
-    test = {"collection": "surveys", "years": 20, "horizon": tested, "baseline": 1, "subset": "all"}
-    rows = study_rows("hindcast_reliability", model="forecast", **test)
-    words = _fared(
-        rows, chance, "real surveys", f"a count falling by 50% or 80% within {tested} years"
+    test = {"collection": "surveys", "years": 20, "baseline": 1, "subset": "all"}
+    rows = study_rows(
+        "hindcast_reliability", model="forecast", horizon=10 if years <= 15 else 20, **test
     )
-    return words + (" Those were not forecast as closed populations." if fit.closed else "")
+    return _fared(rows, chance, "real populations", "did fall that far")

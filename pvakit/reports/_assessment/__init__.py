@@ -1,0 +1,1 @@
+"""The facts about one population, and the verdict on them. All that a report says is from here."""

@@ -1,0 +1,149 @@
+"""The facts that only a page needs: where the population stands, and the forecast's view of it."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ... import diffusion, forecast, iucn
+from ..._core._cautions import by_severity
+from ..._core._patterns import recent_decline
+from ..._core._zeros import read_zeros
+from ...curves import supported
+from ...errors import InputError
+from ...estimate import Estimate, tail_shares
+from ...series import CountSeries, usual_gap, year_of
+from ._chances import answer, times_to, usual_chance, usual_chances
+from ._facts import Answer, Assessment, Change, LatestCount, Question, Steps
+
+RECENT_YEARS = 10
+_FURTHEST = 1200  # steps that the forecast looks ahead for a page
+
+
+def comebacks(series: CountSeries) -> int:
+    """How often it was found again after a zero, leaving out missed surveys and its founding."""
+    counts = series.observed().counts
+    counts = np.trim_zeros(counts[~read_zeros(counts).missed], "f")
+    return int(np.sum((counts[:-1] == 0) & (counts[1:] > 0)))
+
+
+def _changes(series: CountSeries, seed: int) -> tuple[Change, ...]:
+    """The Red List's own reduction, so that the two cannot differ."""
+    year = year_of(series)
+
+    def in_years(own: CountSeries) -> CountSeries:
+        parts = tuple(map(in_years, own.parts))
+        return replace(own, times=own.times / year, in_years=True, parts=parts)
+
+    span = (series.times[-1] - series.times[np.argmax(series.counts > 0)]) / year
+    found = []
+    for window in [span, RECENT_YEARS] if span > 1.5 * RECENT_YEARS else [span]:
+        fall = iucn.reduction(in_years(series), window=window, seed=seed).decline
+        found.append(Change(series.times[-1] - window * year, fall))
+    return tuple(found)
+
+
+def _size(fit: forecast.Fit) -> Estimate:
+    now = fit.past(times=fit.series.times[-1:])
+    lower, upper = min(now.lower[0], fit.current), max(now.upper[0], fit.current)
+    return Estimate(fit.current, float(lower), float(upper), now.level, "credible")
+
+
+def _refit(fit: forecast.Fit, series: CountSeries, seed: int) -> forecast.Fit:
+    """It is said to be open if it was not closed, which saves a fit for a caution."""
+    closed, capacity = bool(fit.closed), fit.capacity
+    return forecast.fit(
+        series, closed=closed, capacity=capacity, assumptions=fit.assumptions, seed=seed
+    )
+
+
+def _latest(fit: forecast.Fit, found: Assessment) -> LatestCount:
+    times, question = fit.series.times, found.question
+    if any(part.times[-1] < times[-1] for part in fit.series.parts):
+        raise InputError("Not every series was counted in the last year.")
+    earlier = fit.series.between(end=(times[-2] + times[-1]) / 2 - 1e-9)
+    before = _refit(fit, earlier, found.settings.seed)
+    foreseen = np.quantile(before.simulate(times=times[-1:]), tail_shares(0.95)).tolist()
+    chance = None
+    if question and question.event.abundance is None and earlier.counts[-1] > 0:
+        horizon = question.horizon + (times[-1] - times[-2]) * (found.settings.by is not None)
+        chance = before.chance(horizon=horizon, **question.options).value
+    return LatestCount(foreseen[0], foreseen[1], chance)
+
+
+def _next_counts(
+    fit: forecast.Fit, question: Question | None, seed: int
+) -> tuple[tuple[float, float, float], ...]:
+    """How a poor count and a good one, a little way ahead, would move the chance."""
+    series = fit.series
+    wait = math.floor(min(5 * usual_gap(series), question.horizon / 2)) if question else 0
+    if not question or series.parts or question.event.is_rule or wait < usual_gap(series):
+        return ()
+    when, line = series.times[-1] + wait, question.event.size(fit.current)
+    errors = None if series.standard_errors is None else np.append(series.standard_errors, np.nan)
+    found = []
+    for count in np.quantile(fit.simulate(times=[when]), [0.1, 0.9], method="inverted_cdf"):
+        times, counts = np.append(series.times, when), np.append(series.counts, count)
+        later = _refit(
+            fit, replace(series, times=times, counts=counts, standard_errors=errors), seed
+        )
+        chance = later.chance(threshold=line, horizon=question.horizon - wait)
+        found.append((when, float(count), chance.value))
+    return tuple(found)
+
+
+def _chance_of_red(fit: forecast.Fit, found: Assessment) -> tuple[int, float] | None:
+    if (status := found.benchmarks) is None:
+        return None
+    times = np.array(status.current_years)
+    gap = usual_gap(fit.series) * max(1, round(np.diff(fit.series.times).min()))
+    ahead = int(gap * math.ceil(max(RECENT_YEARS, np.ptp(times) + 1) / gap))
+    current = np.exp(np.log(fit.simulate(times=times + ahead).clip(1)).mean(axis=1))
+    is_red = (current <= status.lower_benchmark.value) | (current < (status.floor or 0))
+    return ahead, float(supported(is_red.mean(), len(is_red)))
+
+
+def _forecasts_answer(fit: forecast.Fit, question: Question, steps: Steps) -> Answer:
+    if question.horizon > _FURTHEST:
+        raise InputError("The forecast cannot look so far ahead.")
+    curve = fit.chance_over_horizon(horizons=times_to(question.horizon), **question.options)
+    return answer(steps.run("forecast_risk", lambda: curve[-1]), curve, fit, question)
+
+
+def _with_forecast(found: Assessment, fit: forecast.Fit, steps: Steps) -> Assessment:
+    question, lead, seed = found.question, found.own, found.settings.seed
+    if question and fit is not found.fit:
+        lead = steps.attempt("lead", lambda: _forecasts_answer(fit, question, steps)) or lead
+    closed = fit.if_closed if fit.closed is None else None
+    median = np.median(fit.simulate(times=[fit.series.times[-1] + RECENT_YEARS], of="population"))
+    return replace(
+        found,
+        tested=fit,
+        lead=lead,
+        cautions=by_severity([*found.cautions, *(lead.risk if lead else fit).cautions]),
+        usual=found.usual or usual_chances(fit),
+        dying_out_if_closed=usual_chance(closed, "dying_out") if closed else {},
+        chance_of_red=_chance_of_red(fit, found),
+        size=_size(fit),
+        latest=steps.attempt("latest", lambda: _latest(fit, found)),
+        expected_change=float(median / fit.current - 1) if fit.current else None,
+        next_counts=steps.attempt("next", lambda: _next_counts(fit, question, seed)) or (),
+    )
+
+
+def with_standing(found: Assessment, tested: forecast.Fit | None, steps: Steps) -> Assessment:
+    series, settings = found.series, found.settings
+
+    def checks() -> diffusion.Diagnostics:
+        walk = diffusion.fit(series, zeros=settings.zeros or "omit")
+        return diffusion.diagnose(walk, seed=settings.seed)
+
+    found = _with_forecast(found, tested, steps) if tested else replace(found, lead=found.own)
+    is_of_another_model = found.benchmarks or found.fit not in (None, tested)
+    return replace(
+        found,
+        changes=steps.attempt("changes", lambda: _changes(series, settings.seed)) or (),
+        steep_fall=recent_decline(series),
+        comebacks=comebacks(series),
+        checks=steps.attempt("checks", checks) if is_of_another_model else None,
+    )

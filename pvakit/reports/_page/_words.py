@@ -1,0 +1,86 @@
+"""Numbers as a reader with no statistics would say them, to the digits that they can bear."""
+
+import math
+
+from ..._core._events import Event
+from ..._display import _wording
+from ...estimate import Risk
+from ...series import CountSeries, unit_of
+from .._assessment._facts import Assessment
+
+_ONE_IN = [(1, n) for n in (100, 50, 30, 20, 15, 10, 8, 7, 6, 5, 4, 3)] + [(2, 5)]
+_FREQUENCIES = [*_ONE_IN, (1, 2), (3, 5), (2, 3), (3, 4), (4, 5), (9, 10), (19, 20), (49, 50)]
+
+
+def frequency(chance: float) -> str:
+    """Such as "about 1 in 4"."""
+    if not 0.01 <= chance <= 0.99:
+        return "fewer than 1 in 100" if chance < 0.5 else "nearly all"
+    some, of = min(_FREQUENCIES, key=lambda pair: abs(pair[0] / pair[1] - chance))
+    return f"about {some} in {of}"
+
+
+def is_dying_out(found: Assessment) -> bool:
+    return bool(found.question and found.question.event.is_near_zero(found.series))
+
+
+def of_dying_out(value: float) -> str:
+    return _wording.dying_out(value) if value < 0.02 else _wording.share(value)
+
+
+def chance(found: Assessment, value: float) -> str:
+    """Of the event that was asked about."""
+    return of_dying_out(value) if is_dying_out(found) else _wording.share(value)
+
+
+def chance_and_frequency(found: Assessment, value: float) -> str:
+    words = chance(found, value)
+    return words if words.startswith(("under", "over")) else f"{words}, or {frequency(value)}"
+
+
+def limit(value: float) -> str:
+    """A simulated limit moves by a few points with the seed, so it is given to five or ten."""
+    if not 0.025 <= value <= 0.95:
+        return "near zero" if value < 0.5 else "near certain"
+    step = 5 if value < 0.175 else 10
+    return f"{step * round(100 * value / step)}%"
+
+
+def with_limits(risk: Risk) -> tuple[str, str]:
+    """For the analyst's tables."""
+    value, low, high = map(_wording.two_digits, (risk.value, risk.lower, risk.upper))
+    return value, f"both {low}" if low == high else f"{low} to {high}"
+
+
+def size(value: float) -> str:
+    """An estimated size, to two digits, and never a fraction of an animal above ten."""
+    return f"{float(f'{value:.2g}'):,.0f}" if value >= 10 else f"{value:.2g}"
+
+
+def year(time: float, series: CountSeries) -> str:
+    is_year = unit_of(series) == "year" and time >= 1000
+    return str(math.floor(time + 1e-9)) if is_year else f"time {time:.4g}"
+
+
+def period(steps: float, series: CountSeries) -> str:
+    return f"{steps:.6g} {unit_of(series)}{'' if steps == 1 else 's'}"
+
+
+def event(asked: Event, series: CountSeries) -> str:
+    return asked.words(series.unit).replace("falls by 50%", "halves")
+
+
+def yearly_change(drift: float, series: CountSeries) -> str:
+    change = math.expm1(min(drift, 20))
+    if abs(change) < 0.002:
+        return "hardly any trend"
+    amount = f"{abs(100 * change):.2g}%" if abs(change) < 0.995 else f"{abs(change):,.0%}"
+    return f"a {'rise' if change > 0 else 'fall'} of {amount} a {unit_of(series)}"
+
+
+def change(fall: float) -> str:
+    return f"a {size(1 - fall)}-fold rise" if -1e4 <= fall <= -2 else _wording.fall(fall)
+
+
+def sentences(*parts: str) -> str:
+    return " ".join(filter(None, parts))
