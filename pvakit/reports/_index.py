@@ -66,14 +66,16 @@ def _trend(series: CountSeries | None) -> str:
 def index_page(records: Sequence[Mapping[str, Any]], counts: Mapping[str, CountSeries]) -> str:
     in_order = sorted(records, key=_gravity)
     rows = [(own, _cells(own), _trend(counts.get(own["population"]))) for own in in_order]
-    worked = [record["cautions"] for record in records if not record["error"]]
+    worked = [record["warnings"] for record in records if not record["error"]]
+    events = {cells["that it"].text for _, cells, _ in rows if "that it" in cells}
+    titles = [title for title in _TITLES if any(title in cells for _, cells, _ in rows)]
     shared = [c for c in worked[0] if all(c in own for own in worked)] if len(worked) > 1 else []
     return _html.render(
         "index.html",
         rows=rows,
         shared=shared,
-        titles=[title for title in _TITLES if any(title in cells for _, cells, _ in rows)],
+        titles=[title for title in titles if title != "that it" or len(events) > 1],
+        event=events.pop() if len(events) == 1 else "",
         done=len(worked),
-        model=records[0]["model"],
         date=datetime.date.today().isoformat(),
     )

@@ -29,7 +29,7 @@ FORMAT_VERSION = 1
 # What a page adds to a record. The index and the terminal are made from these.
 PAGE_FIELDS = (
     *("forecast_risk", "question", "answer", "next_step", "verdict", "standing", "how_sure"),
-    *("table", "size", "recent_change", "recent_change_is_clear", "event", "chance"),
+    *("table", "size", "recent_change", "recent_change_is_clear", "event", "chance", "warnings"),
 )
 RESULTS_TYPE = "application/vnd.pvakit.results+json"
 
@@ -133,6 +133,7 @@ class Report:
             **flattened({"size": found.size or found.numbers}),
             **flattened({"recent_change": recent and -recent.fall.value}),
             "recent_change_is_clear": recent and recent.is_clear,
+            "warnings": told.cautions,
             "event": asked(found),
             "chance": found.lead.risk.value if found.lead else None,
             "missing": dict(found.missing),

@@ -38,7 +38,7 @@ def _changes(series: CountSeries, seed: int) -> tuple[Change, ...]:
     span = (series.times[-1] - series.times[np.argmax(series.counts > 0)]) / year
     found = []
     for window in [span, RECENT_YEARS] if span > 1.5 * RECENT_YEARS else [span]:
-        fall = iucn.reduction(in_years(series), window=window, seed=seed).decline
+        fall = iucn.reduction(in_years(series), window=window, level=0.95, seed=seed).decline
         found.append(Change(series.times[-1] - window * year, fall))
     return tuple(found)
 

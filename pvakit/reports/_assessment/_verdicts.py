@@ -9,8 +9,9 @@ from ._red_list import deciding
 
 LOW = 0.1
 HIGH = 0.5
-NOTABLE_FALL = 0.3
-VERY_FEW = 250  # Criterion D's bars for Endangered and for Vulnerable
+NOTABLE_FALL = 0.2  # the Red List's example of Near Threatened
+HANDFUL = 50  # Criterion D's bars for its three categories
+VERY_FEW = 250
 FEW = 1000
 _WORSE = 0.05  # in a chance
 
@@ -56,9 +57,9 @@ def _is_threatened(found: Assessment) -> bool:
     return bool(criteria) and not (criteria == ["D"] and is_whole(found) and found.numbers < FEW)
 
 
-def _may_be_very_few(found: Assessment) -> bool:
+def _may_be_under(found: Assessment, size: int) -> bool:
     is_unsaid = found.settings.closed is None and not found.settings.abundance
-    return is_unsaid and not why_not_individuals(found.series) and found.numbers < VERY_FEW
+    return is_unsaid and not why_not_individuals(found.series) and found.numbers < size
 
 
 def harmful_plans(found: Assessment) -> list[str]:
@@ -68,9 +69,13 @@ def harmful_plans(found: Assessment) -> list[str]:
     return [name for name, change in changes.items() if sign * change.value > _WORSE]
 
 
+def _is_growing(found: Assessment) -> bool:
+    return bool(found.changes) and found.changes[-1].fall.upper < 0
+
+
 def lasting_fall(found: Assessment) -> Change | None:
-    """The latest clear fall of 30% or more, unless the last ten years show a clear rise."""
-    if found.changes and found.changes[-1].fall.upper < 0:
+    """The latest clear fall of 20% or more, unless the last ten years show a clear rise."""
+    if _is_growing(found):
         return None
     falls = [own for own in found.changes if own.is_clear and own.fall.value >= NOTABLE_FALL]
     return falls[-1] if falls else None
@@ -159,7 +164,7 @@ RULES = (
     Rule(
         "lasting_fall",
         "has fallen",
-        "It has clearly fallen by 30% or more, and has not clearly risen in the last ten years.",
+        "It has clearly fallen by 20% or more, and has not clearly risen in the last ten years.",
         lasting_fall,
         "It is well below what it was, after {lasting_fall}.",
         "Find out why it fell, and whether that cause is still at work.",
@@ -191,9 +196,9 @@ RULES = (
     Rule(
         "dying_out_if_closed",
         "may die out if isolated",
-        "It was not said whether it is closed. If it is, its chance of dying out within 20 years "
-        "is 10% or more.",
-        lambda found: found.dying_out_if_closed.get(20, 0) >= LOW,
+        "It was not said whether it is closed. It numbers under 50, or if it is closed its chance "
+        "of dying out within 20 years is 10% or more.",
+        lambda found: found.dying_out_if_closed.get(20, 0) >= LOW or _may_be_under(found, HANDFUL),
         "If these {size} or so are the whole population, it is in danger of dying out.",
         _ASK,
     ),
@@ -224,9 +229,17 @@ RULES = (
     Rule(
         "possible_fall",
         "fall possible",
+        "The fall that was asked about has a chance of 10% or more, and it is not clearly growing.",
+        lambda found: _of_a_fall(found) >= LOW and not _is_growing(found),
+        "{fall} is a real possibility, though less likely than not.",
+        _WATCH,
+    ),
+    Rule(
+        "growing",
+        "growing",
         "The fall that was asked about has a chance of 10% or more.",
         lambda found: _of_a_fall(found) >= LOW,
-        "{fall} is a real possibility, though less likely than not.",
+        "It has been growing. {fall} is still a real possibility.",
         _WATCH,
     ),
     Rule(
@@ -234,7 +247,7 @@ RULES = (
         "at risk if isolated",
         "It was not said whether it is closed, and it numbers under 250, or the chance would be "
         "much higher if it were.",
-        lambda found: _may_be_very_few(found) or found.has_caution("if_closed"),
+        lambda found: _may_be_under(found, VERY_FEW) or found.has_caution("if_closed"),
         "If these {size} or so are the whole population, they are few enough to be at risk.",
         _ASK,
     ),

@@ -36,7 +36,7 @@ def _grounds(found: Assessment, evidence: iucn.Assessment) -> str:
             words = f"{words} ({evidence.criteria[name].evidence})" if not grounds else words
         else:
             is_given = found.settings.mature_individuals is not None
-            words = f"{words} individuals" if is_given else "so few in all"
+            words = f"{words} individuals" if is_given else f"only {words.split()[0]} in all"
 
         grounds.setdefault(name[0], f"{words} ({name})")
     return _wording.listing(grounds.values())
