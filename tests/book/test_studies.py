@@ -10,6 +10,7 @@ from studies import (
     closed_coverage,
     diffusion_coverage,
     extinction,
+    fast_growth,
     forecast_cost,
     growth_models,
     hindcasts,
@@ -186,6 +187,34 @@ def test_the_caribou_score_reruns_exactly():
     )
     stored = extinction_scores()["brier"]["caribou"]
     assert result.to_frame()["brier"].item() == pytest.approx(stored, rel=1e-4)
+
+
+def test_the_wild_scores_rerun_exactly():
+    rerun = extinction.wild(outside_data("palmer_adelie.csv").parent)
+    assert_stored("extinction_wild", rerun, ["collection", "model"])
+
+
+def test_the_fade_is_the_fitted_one_and_cuts_fivefold_rises_elsewhere():
+    stored = datasets.study("fast_growth")
+    fade = forecast.Assumptions().growth_fade
+    assert set(stored["best"]) == {fade}
+    unseen = fast_growth.pooled(stored.query("held_out"))
+    assert unseen.loc[(fade, "fivefold"), "said"] <= 2 / 3 * unseen.loc[(0, "fivefold"), "said"]
+    assert (unseen.loc[fade, "brier"] < unseen.loc[0, "brier"]).all()
+
+
+@pytest.mark.xfail(strict=True, reason="57% is said and 30% came; collections differ both ways")
+def test_doubling_after_fast_growth_is_within_a_quarter_of_what_came():
+    unseen = fast_growth.pooled(datasets.study("fast_growth").query("held_out"))
+    row = unseen.loc[(forecast.Assumptions().growth_fade, "doubles")]
+    assert 1 / 1.25 <= row["said"] / row["happened"] <= 1.25
+
+
+def test_the_wolves_fast_growth_reruns_exactly():
+    wolves = extinction.load(outside_data("wolves.csv").parent, "wolves").series
+    del wolves["total"]
+    rerun = fast_growth.scored("wolves", wolves)
+    assert_stored("fast_growth", rerun, ["collection", "fade", "event"])
 
 
 def test_rises_are_no_longer_overstated_on_the_surveys():

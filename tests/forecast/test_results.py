@@ -226,8 +226,8 @@ def test_several_counts_a_year_get_a_caution_about_seasons():
 @pytest.mark.parametrize(
     ("end", "words"),
     [
-        ([100], "The answer rests on it"),
-        ([100, 104], "The answer rests on it"),
+        ([100], "The answer rests on that count"),
+        ([100, 104], "The answer rests on that count"),
         ([100, 104, 98], "and has lasted"),
         ([100, 400], "If crashes are real"),
         ([1600], "Check that count"),
