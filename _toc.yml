@@ -58,6 +58,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/reference/command-line
+      - file: book/reference/first-page
       - file: book/reference/file-formats
       - file: book/reference/api
       - file: book/reference/data

@@ -82,10 +82,10 @@ def measure(name):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"any of: {', '.join(JOBS)}, waits")
+    parser.add_argument("names", nargs="*", help=f"any of: {', '.join(JOBS)}, waits, ratios")
     parser.add_argument("--memory", choices=["ours", "baseline"], help=argparse.SUPPRESS)
     arguments = parser.parse_args()
-    names = arguments.names or [*JOBS, "waits"]
+    names = arguments.names or [*JOBS, "waits", "ratios"]
     if arguments.memory:
         job = JOBS[names[0]]
         job.ours(0.001)  # loads the kernels
@@ -107,11 +107,12 @@ def main():
     )
     print("| --- " * 6 + "|")
     for name in names:
-        if name != "waits":
+        if name in JOBS:
             print("| " + " | ".join(measure(name)) + " |", flush=True)
-    if "waits" in names:
+    tables = {"waits": waits.measure(best_time), "ratios": waits.compare()}
+    for rows in (tables[name] for name in names if name in tables):
         print("\n| Wait | Time | Target |\n" + "| --- " * 3 + "|")
-        for title, limit, seconds, more in waits.measure(best_time):
+        for title, limit, seconds, more in rows:
             target = (
                 f"under {duration(limit)}{'' if seconds < limit else ', MISSED'}" if limit else ""
             )

@@ -1,12 +1,15 @@
 """How long a user waits for a command or a slider, with warm caches."""
 
+import io
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from itertools import count
 from pathlib import Path
+from timeit import timeit
 
 import numpy as np
 import pandas as pd
@@ -16,6 +19,8 @@ from pvakit import datasets, diffusion, plots
 from pvakit.widgets import Slider, explore
 
 PVAKIT = [sys.executable, "-m", "pvakit"]
+IMPORTS = [sys.executable, "-c", "import numba, pandas, scipy.special, matplotlib.figure"]
+RELEASE = "7a6fdcf"
 
 
 def command(*words):
@@ -33,10 +38,10 @@ def slider():
     return lambda: setattr(control, "index", next(moves) % 2)
 
 
-def batch(folder, populations, *flags):
+def batch(folder, populations, *flags, start=5000, variance=0.02, checkout=None):
     """Seconds, and the peak memory of the command and its workers together."""
     counts = diffusion.simulate(
-        drift=0, variance=0.02, start=5000, times=range(50), replicates=populations, seed=1
+        drift=0, variance=variance, start=start, times=range(50), replicates=populations, seed=1
     )
     names = np.repeat(np.arange(populations), 50)
     years = np.tile(np.arange(1970, 2020), populations)
@@ -46,10 +51,10 @@ def batch(folder, populations, *flags):
     table.to_csv(folder / "many.csv", index=False)
     words = [*PVAKIT, "assess", str(folder / "many.csv"), "--decline", "0.9", "--format", "csv"]
     words += flags
-    start = time.perf_counter()
+    began = time.perf_counter()
     peak = 0
     with (folder / "out.csv").open("w") as out:
-        process = psutil.Popen(words, stdout=out, stderr=subprocess.DEVNULL)
+        process = psutil.Popen(words, stdout=out, stderr=subprocess.DEVNULL, cwd=checkout)
         while process.poll() is None:
             try:
                 family = [process, *process.children(recursive=True)]
@@ -57,7 +62,7 @@ def batch(folder, populations, *flags):
             except psutil.NoSuchProcess:
                 pass  # it ended between two looks
             time.sleep(0.05)
-    seconds = time.perf_counter() - start
+    seconds = time.perf_counter() - began
     assert pd.read_csv(folder / "out.csv")["risk"].count() == populations
     return seconds, f", {peak / 1e6:.0f} MB"
 
@@ -87,6 +92,42 @@ def first_forecast(folder):
         yield time.perf_counter() - start
 
 
+def against_the_release(folder):
+    """Batches of forecasts under this code and under an earlier release, taken from git."""
+    root = Path(__file__).parents[2]
+    files = subprocess.check_output(["git", "archive", RELEASE, "pvakit", "data"], cwd=root)
+    tarfile.open(fileobj=io.BytesIO(files)).extractall(folder / RELEASE, filter="data")
+    flags = "--model", "forecast", "--horizon", "20"
+    for start, variance, populations, speedup in [(5000, 0.02, 3000, 1), (60, 0.005, 1000, 1.3)]:
+        best = {}
+        for size in (20, populations, populations):  # the first compiles
+            for checkout in (folder / RELEASE, root):
+                counts = {"start": start, "variance": variance, "checkout": checkout}
+                seconds, _ = batch(folder, size, *flags, **counts)
+                if size == populations:
+                    best[checkout] = min(seconds, best.get(checkout, np.inf))
+        then, now = best.values()
+        title = f"{populations:,} forecasts of counts near {start:,}, against {RELEASE}"
+        yield title, then / speedup, now, f", {then / now:.2f}× as fast"
+
+
+def against_the_imports(folder):
+    """A warm forecast, and the libraries that it cannot do without, timed in turn."""
+    works = (
+        lambda: subprocess.run(IMPORTS, check=True),
+        command("forecast", datasets.path("cook_inlet_beluga"), "--output", folder / "warm"),
+    )
+    imports, forecast = np.min([[timeit(work, number=1) for work in works] for _ in range(7)], 0)
+    title = "`pvakit forecast`, one series"
+    return title, 1.8 * imports, forecast, f", {forecast / imports:.2f}× its imports"
+
+
+def compare():
+    with tempfile.TemporaryDirectory() as folder:
+        yield against_the_imports(Path(folder))
+        yield from against_the_release(Path(folder))
+
+
 def measure(best_time):
     bears = [datasets.path("yellowstone_grizzly"), "--threshold", 10]
     with tempfile.TemporaryDirectory() as folder:
@@ -99,8 +140,7 @@ def measure(best_time):
             work()
             yield title, limit, best_time(work)[0], ""
         first, second = first_forecast(Path(folder))
-        yield "`pvakit forecast`, one series", None, second, ""
-        yield "The same, on first use", 4 * second, first, f", {first / second:.1f}×"
+        yield "`pvakit forecast`, on first use", 4 * second, first, f", {first / second:.1f}×"
         yield "`pvakit report`, each further series", 0.48, further_report(Path(folder)), ""
         for populations, limit in [(3000, None), (30_000, 30)]:
             yield (
