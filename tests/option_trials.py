@@ -16,6 +16,7 @@ TRIALS = {
     "lags": (3, {"method": "model"}),
     "assessment_year": (2030, {"generation_time": 2}),
     "closed": (True, {}),
+    "capacity": (45, {"decline": 0.5, "horizon": 10}),
     "target": (45, {}),
     "mean_of": (3, {"threshold": 20}),
     "mean": ("geometric", {"threshold": 20, "mean_of": 3}),

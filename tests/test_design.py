@@ -185,7 +185,7 @@ def test_html_comes_from_templates():
 
 def test_every_option_reaches_the_command_line_and_the_template():
     settings = set(inspect.signature(pvakit.reports.Settings).parameters)
-    assert settings >= {option.name for model in MODELS.values() for option in model.OPTIONS}
+    assert settings >= {name for model in MODELS.values() for name in model.options}
     flags = {flag[2:].replace("-", "_") for flag in survey.flags("assess")}
     assert flags >= settings | {option.name for option in pvakit.reading.OPTIONS}
     assert set(papermill.inspect_notebook(pvakit.reports.template_path())) >= settings

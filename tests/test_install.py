@@ -68,11 +68,12 @@ def test_the_wheel_loads_its_data_and_reports_under_every_model(programs, tmp_pa
     counts = run(tmp_path, programs / "python", "-c", code).strip()
     assert counts.startswith(str(programs.parent))
     for model in MODELS:
-        flags = ["--model", model, "--output", model, "--generation-time", 1]
+        flags = ["--model", model, "--output", model, "--generation-time", 1, "--word"]
         run(tmp_path, programs / "pvakit", "report", counts, *flags)
         results = json.loads((tmp_path / model / "results.json").read_text())
         assert (results["model"], results["error"]) == (model, None)
         assert "data:image/png" in (tmp_path / model / "report.html").read_text()
+        assert (tmp_path / model / "report.docx").is_file()
 
 
 def test_every_student_notebook_runs_alone_in_an_empty_folder(unpacked, programs, tmp_path):

@@ -128,7 +128,7 @@ def test_a_batch_of_reports(page, tmp_path, bears):
     reports.write_reports(populations, tmp_path, threshold=10)
     page.goto((tmp_path / "index.html").as_uri())
     for order in (["tenfold", name, "short"], [name, "tenfold", "short"]):
-        page.get_by_role("button", name=re.compile("^risk")).press("Enter")
+        page.get_by_role("button", name="chance").press("Enter")
         expect(page.locator("tbody td:first-child")).to_have_text(order)
     assert page.locator("td.trend polyline").count() == 2
     page.get_by_label("Filter").fill("TENF")
@@ -136,10 +136,11 @@ def test_a_batch_of_reports(page, tmp_path, bears):
     with page.expect_download() as saved:
         page.get_by_role("button", name="Save as CSV").click()
     titles, row = csv.reader(saved.value.path().read_text("utf-8-sig").splitlines())
-    assert (titles[:2], row[:2]) == (["population", "years"], ["tenfold", "1959 to 1987"])
+    cells = dict(zip(titles, row, strict=True))
+    assert (cells["population"], cells["years"]) == ("tenfold", "1959 to 1987")
     page.get_by_label("Filter").fill("")
     page.get_by_role("link", name=name).click()
-    expect(page.locator("h1")).to_have_text(f"Extinction risk: {name}")
+    expect(page.locator("h1")).to_have_text(name)
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate(OVERFLOW) <= 0
 

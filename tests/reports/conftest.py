@@ -2,6 +2,8 @@ import pytest
 
 from pvakit import plots
 
+pytest.register_assert_rewrite("reports.helpers")
+
 
 @pytest.fixture
 def figures(monkeypatch):
@@ -16,3 +18,20 @@ def figures(monkeypatch):
     monkeypatch.setattr(plots, "show", show)
     monkeypatch.setattr("pvakit.plots._style.data_address", lambda figure: "data:,")
     return found
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """Watch a function, and return the list in which each call's keywords will be kept."""
+
+    def watch(module, name):
+        seen, real = [], getattr(module, name)
+
+        def watched(*arguments, **options):
+            seen.append(options)
+            return real(*arguments, **options)
+
+        monkeypatch.setattr(module, name, watched)
+        return seen
+
+    return watch

@@ -45,16 +45,16 @@ def test_a_killed_batch_resumes_and_odd_names_stay_text(tmp_path):
     records = reports.load_results(folder / "index.json")["populations"]
     undisturbed = reports.assess(read_populations(table), threshold=5, horizon=5)
     for record, expected in zip(records, undisturbed, strict=True):
-        assert {key: record[key] for key in expected} | {"cautions": 0} == expected | {
-            "cautions": 0
-        }
+        own = dict.fromkeys(["cautions", "caution_codes"])  # a page adds the forecast's
+        assert {key: record[key] for key in expected} | own == expected | own
 
     assert sorted(path.name for path in tmp_path.iterdir()) == ["counts.csv", "out"]
     assert len({record["report"].lower() for record in records[:-1]}) == len(NAMES)
     for name, record in zip(NAMES, records, strict=False):
         assert reports.load_results(folder / record["report"])["population"] == name
         assert (folder / record["report"] / "report.html").read_text().count("<script>") == 1
-    assert (folder / "index.html").read_text().count("falls to 5<") == len(NAMES)
+    assert (folder / "index.html").read_text().count("/report.html") == len(NAMES)
+    assert all(record["verdict"] and record["size"] > 40 for record in records[:-1])
     assert (folder / "index.html").read_text().count("<script>") == 1  # the one that sorts
 
 
@@ -62,7 +62,7 @@ def test_a_killed_batch_resumes_and_odd_names_stay_text(tmp_path):
 def test_only_changed_populations_are_redone(tmp_path, monkeypatch, bears):
     done = []
 
-    def quick_render(series, settings, template):
+    def quick_render(series, settings, template, word):
         done.append(series.name)
         results = reports.Report(series, **settings.given()).results()
         return {"report.html": "", "report.ipynb": "", "results.json": json.dumps(results)}

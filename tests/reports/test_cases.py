@@ -8,6 +8,7 @@ import shlex
 import numpy as np
 import openpyxl
 import pytest
+from reports.helpers import assert_shows, figures_in
 from support import ROOT
 
 from pvakit import InputError, read_populations, read_series, reports
@@ -45,7 +46,7 @@ def test_omitted_zeros_reach_the_forecast_beside_another_model():
 def test_a_lone_zero_means_the_same_in_every_unit(run):
     for record in run("zero_and_scale", RED_LIST):
         assert record["a2_decline"] == pytest.approx(1 - np.exp(-0.12 * 15), abs=0.025)
-        assert "zero in 2004" in cautions(record) and "missed survey" in cautions(record)
+        assert_shows(cautions(record), 2004)
     tallies, larger, smaller = (r["risk"] for r in run("zero_and_scale_steady", HALVING))
     assert larger == pytest.approx(smaller) and 0.015 < larger < 0.04
     assert larger < tallies < 0.05  # a site with only 40 animals is a little more often lost
@@ -59,8 +60,7 @@ def test_criterion_e_runs_from_the_assessment_year(run):
 def test_a_sites_trend_is_not_carried_far_beyond_its_counts(run):
     (record,) = run("site_added_falling", f"{RED_LIST} --combine sum")
     assert record["criterion_a2_best_case"] == "EN" and 0.55 < record["a2_decline"] < 0.8
-    assert "For 'B', 33% of the window's 15 years are extrapolated" in cautions(record)
-    assert "Of this sum, 32% was filled in" in cautions(record)  # 3,600 of 11,138
+    assert {"33%", "32%"} <= set(figures_in(cautions(record)))  # extrapolated; 3,600 of 11,138
 
 
 @pytest.mark.parametrize(
@@ -100,10 +100,10 @@ def test_forecasts_of_sums(run, file, current, most):
 
 
 @pytest.mark.parametrize(
-    ("file", "flags", "words"),
+    ("file", "flags", "code", "figures"),
     [
         *(
-            (file, f"--model {model}", words)
+            (file, f"--model {model}", code, figures)
             for model in [
                 "diffusion",
                 "forecast",
@@ -111,26 +111,61 @@ def test_forecasts_of_sums(run, file, current, most):
                 "canonical --replicates 50",
                 RED_LIST[8:],
             ]
-            for file, words in [
-                (
-                    "gear_change",
-                    "ending in 2014 is far larger than the rest, and the step has lasted",
-                ),
-                ("rise_then_fall", "turned in about 2009, from +8% to -9% a year"),
+            for file, code, figures in [
+                ("gear_change", "step", "2014"),
+                ("rise_then_fall", "turn", "2009 8% 9%"),
             ]
         ),
-        ("gear_change", "--model percentiles --replicates 50", "the step has lasted"),
-        ("rise_then_fall", "--decline 0.5 --horizon 10", "come in runs"),
-        ("pink_odd_missing", f"{RED_LIST} --combine sum", "Assess odd and even years apart"),
-        ("pink_complete", f"{HALVING} --combine sum", "low year can cross a threshold"),
-        ("pink_complete", "--only R0", "odd years are about 8."),
-        ("colony_founded_zeros", f"{HALVING} --combine sum", "before the population was founded"),
-        ("site_lost_blank", f"{HALVING} --combine sum", "'B' is zero in 2013"),
-        ("two_counts", f"{RED_LIST} --pattern linear --assessment-year 2026", "zero in 2022"),
+        ("gear_change", "--model percentiles --replicates 50", "step", "2014"),
+        ("rise_then_fall", "--decline 0.5 --horizon 10", "runs", ""),
+        ("pink_odd_missing", f"{RED_LIST} --combine sum", "two_year_cycle", ""),
+        ("pink_complete", f"{HALVING} --combine sum", "two_year_cycle", ""),
+        ("pink_complete", "--only R0", "two_year_cycle", ""),
+        ("colony_founded_zeros", f"{HALVING} --combine sum", "zeros_before_founding", ""),
+        ("site_lost_blank", f"{HALVING} --combine sum", "ends_at_zero", "2013"),
+        (
+            "two_counts",
+            f"{RED_LIST} --pattern linear --assessment-year 2026",
+            "line_at_zero",
+            "2022",
+        ),
     ],
 )
-def test_cautions(run, file, flags, words):
-    assert words in cautions(run(file, flags)[0])
+def test_cautions(run, file, flags, code, figures):
+    record = run(file, flags)[0]
+    by_code = dict(zip(record["caution_codes"], record["cautions"], strict=True))
+    assert_shows(by_code[code], figures)
+
+
+@pytest.mark.parametrize(
+    "flags", ["--threshold 400 --mean-of 4 --horizon 10", "--target 450 --mean-of 4 --by 2026"]
+)
+def test_a_zero_that_was_left_out_is_not_in_a_running_mean(run, flags):
+    zero, blank = (
+        run(f"lone_{own}_in_mean", f"--model forecast {flags}") for own in ("zero", "blank")
+    )
+    assert zero[0]["risk"] == pytest.approx(blank[0]["risk"], abs=0.01)
+    assert zero[0]["risk"] < 0.1 if "threshold" in flags else zero[0]["risk"] > 0.9
+
+
+@pytest.mark.parametrize(
+    ("file", "flags", "most"),
+    [
+        ("sites_shift", "--combine sum --target 700 --by 2034", 0.1),
+        ("sites_swap", "--combine sum", 0.1),
+        ("one_site_growing", "--combine sum --target 8000 --horizon 20", 0.1),
+        ("growing_fast", "--target 3500", 0.5),
+        ("growing_fast", "--target 3500 --capacity 1000", 0.05),
+    ],
+)
+def test_chances_that_were_once_far_too_high(run, file, flags, most):
+    (record,) = run(file, f"--model forecast --overview {flags}")
+    assert record["risk"] < most
+
+
+def test_a_recovered_population_has_no_continuing_decline(run):
+    (record,) = run("recovered", "--model red-list --generation-time 13 --mature-individuals 2000")
+    assert (record["red_list"], record["red_list_criteria"]) == ("VU", "A2")
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import sys
 from html import unescape
 
 import pytest
-from support import ROOT, outside_data, plain, whole_report
+from support import ROOT, outside_data, plain, table_rows, whole_report
 
 from pvakit import (
     CountSeries,
@@ -60,13 +60,13 @@ def test_report_end_to_end(tmp_path, capsys, assess):
     checksum = hashlib.sha256((ROOT / "data" / "yellowstone_grizzly.csv").read_bytes()).hexdigest()
     for words in [
         HEADLINE,
-        "Under the diffusion approximation, it is 9.7%",
         checksum,
         "What this assumes",
         "state-space",
         "density dependence",
     ]:
         assert words in page
+    assert results["answer"] in plain(page) and "10%" in results["answer"]
     assert not re.search(r"(src|href)=\"(?!data:)", page)
     assert str(tmp_path) not in (folder / "report.ipynb").read_text()
     assert results["format_version"] == 1
@@ -90,7 +90,7 @@ def test_report_end_to_end(tmp_path, capsys, assess):
             {"variance": "state-space", "generation_time": 10},
             ["Red List evidence", "No threshold was given"],
         ),
-        (datasets.path("vaquita"), {"threshold": 2}, ["not checked", "needs at least 5"]),
+        (datasets.path("vaquita"), {"threshold": 2}, ["needs at least 5"]),
         (
             BEARS,
             {"model": "canonical", "threshold": 3, "replicates": 100},
@@ -277,7 +277,7 @@ def test_a_forecast_report_zero_and_all(tmp_path, capsys):
     results = reports.load_results(tmp_path)
     assert (results["risk"], results["counts"]) == (pytest.approx(chance.value), 40)
     page = plain((tmp_path / "report.html").read_text())
-    assert f"the chance is {chance.value:.0%}." in page
+    assert f"{chance.value:.0%}" in results["answer"] and results["answer"] in page
 
 
 @pytest.mark.usefixtures("figures")
@@ -296,4 +296,11 @@ def test_standard_errors_travel_into_the_report_and_its_results(tmp_path):
     assert read_series(file, count="birds", cv="relative").to_frame().equals(series.to_frame())
     unaided = reports.assess(read_series(file, count="birds"), **results["parameters"])
     assert unaided[0]["current"] < results["current"]
-    assert "does not use the counts' standard errors" in reports.assess(series)[0]["cautions"][1]
+    assert "unused_option" in reports.assess(series)[0]["caution_codes"]
+    assert "unused_option" not in results["caution_codes"]
+
+
+def test_a_missing_count_is_not_listed_as_zero():
+    series = CountSeries(range(2001, 2007), [40, None, 31, 0, 35, 38])
+    rows = table_rows(reports.Report(series, zeros="omit").data().html)
+    assert rows[2:5] == [["2002", "missing"], ["2003", "31"], ["2004", "0"]]

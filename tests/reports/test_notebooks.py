@@ -11,19 +11,21 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
 from option_trials import NEEDED, OTHER_METHODS, TRIALS
+from reports.helpers import facts
 from support import ROOT, plain
 
 from pvakit import CountSeries, InputError, datasets, diffusion, forecast, reports
 from pvakit.cli import main
+from pvakit.reports._assess import _under_the_model, record_of
+from pvakit.reports._assessment._facts import Steps
 from pvakit.reports._models import MODELS
-from pvakit.reports._models._shared import COMMON
 from pvakit.reports._notebook._kernel import execute, kernel
 from pvakit.reports._notebook._parameters_cell import fill, read_template
 from pvakit.reports._notebook._running import run_here
 from pvakit.reports._notebook._template import template
+from pvakit.reports._options import COMMON
 from pvakit.reports._report import RESULTS_TYPE, stored_series
 from pvakit.reports._saving import save
-from pvakit.reports._settings import run_steps
 
 SPARROWS = datasets.load("mandarte_song_sparrow")
 BEARS = str(datasets.path("yellowstone_grizzly"))
@@ -51,8 +53,8 @@ def test_a_notebook_holds_its_models_parameters_and_its_steps_agree_with_the_pag
     nbformat.validate(notebook)
     variables = {}
     exec(parameters_of(notebook).source, variables)
-    own = {option.name for option in MODELS[model].OPTIONS}
-    others = {option.name for other in MODELS.values() for option in other.OPTIONS} - own
+    own = set(MODELS[model].options)
+    others = {name for other in MODELS.values() for name in other.options} - own
     assert own <= set(variables)
     assert others.isdisjoint(variables)
     prose = " ".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
@@ -70,35 +72,34 @@ def test_a_notebook_holds_its_models_parameters_and_its_steps_agree_with_the_pag
         assert variables["evidence"].reduction.decline.value == results["a2_decline"]
 
 
+def record_from_steps(counts, settings, **steps):
+    return record_of(_under_the_model(counts, settings, Steps(steps), page=False), settings)
+
+
 def run_cells(notebook):
     """As papermill would, but here, and without the page, which adds nothing to the record."""
-    variables = {}
+    variables = {"record_from_steps": record_from_steps, "checks": None, "forecast": None}
     for cell in notebook["cells"][:-1]:
-        if cell["cell_type"] == "code" and "plots.show" not in cell["source"]:
-            if "Report.from_steps" in cell["source"]:
-                return MODELS[variables["settings"].model](variables).record
-            exec(cell["source"], variables)
+        source = cell["source"].replace("pvakit.reports.Report.from_steps", "record_from_steps")
+        if cell["cell_type"] == "code" and not re.match("plots.show|try:", source):
+            exec(source.removesuffix("report.answer()"), variables)
+    return variables["report"]
 
 
 def trials():
-    for model, analysis in MODELS.items():
-        for option in (*analysis.OPTIONS, *COMMON):
-            if option.name in TRIALS or option.name == "method":
-                value, needs = TRIALS.get(option.name, (OTHER_METHODS.get(model), {}))
-                quick = {"model": model, "replicates": 100, **NEEDED.get(model, {})}
-                yield pytest.param(
-                    quick | needs | {option.name: value}, id=f"{model}-{option.name}"
-                )
+    for model, own in MODELS.items():
+        quick = {"model": model, "replicates": 100, **NEEDED.get(model, {})}
+        for name in (*own.options, *COMMON):
+            if name not in ("title", "author", "unit"):
+                value, needs = (OTHER_METHODS[model], {}) if name == "method" else TRIALS[name]
+                yield pytest.param(quick | needs | {name: value}, id=f"{model}-{name}")
 
 
 @pytest.mark.parametrize("asked", list(trials()))
 def test_every_option_gives_one_record_in_assess_in_the_notebook_and_in_its_template(
     asked, tmp_path
 ):
-    if (
-        "horizon" in {option.name for option in MODELS[asked["model"]].OPTIONS}
-        and "by" not in asked
-    ):
+    if "horizon" in MODELS[asked["model"]].options and "by" not in asked:
         asked = {"horizon": 5} | asked
     given = reports.Settings(**asked).given()
     notebook = template(asked["model"], given)
@@ -153,13 +154,30 @@ def test_the_page_shows_the_fit_that_the_analyst_made(bears):
     )
 
 
-def test_the_notebook_and_the_page_agree_on_the_red_list():
+def test_a_risk_that_answers_another_question_earns_a_caution(bears):
+    steps = {"counts": bears, "settings": reports.Settings(threshold=10, horizon=20)}
+    for line, is_edited in [(10, False), (40, True)]:
+        risk = diffusion.fit(bears).risk(threshold=line, horizon=20)
+        results = reports.Report.from_steps(risk=risk, checks="It failed.", **steps).results()
+        assert results["risk"] == risk.value
+        assert ("edited_risk" in results["caution_codes"]) == is_edited
+
+
+def test_the_notebook_of_a_closed_overview_asks_about_dying_out_too():
+    asked = {"model": "forecast", "overview": True, "closed": True}
+    notebook, vaquitas = template("forecast"), datasets.load("vaquita")
+    fill(notebook, reports.Settings(**asked).given(), stored_series(vaquitas))
+    record = run_cells(notebook)
+    assert record == reports.assess(vaquitas, **asked)[0] and record["threshold"] == 0
+
+
+def test_the_page_and_the_record_agree_on_the_red_list():
     settings = reports.Settings(threshold=2, generation_time=10, method="delta")
-    found = run_steps(datasets.load("vaquita"), settings, for_page=False)
+    found = facts(datasets.load("vaquita"), **settings.given())
     (record,) = reports.assess(datasets.load("vaquita"), **settings.given())
-    assert record["criterion_e_best_case"] == (found["extinction"].best_case or "not met")
-    assert found["evidence"].extinction.risks["CR"].method == "delta"
-    assert record["red_list_best_case"] == (found["evidence"].best_case or "not met")
+    assert record["criterion_e_best_case"] == (found.extinction.best_case or "not met")
+    assert found.red_list.extinction.risks["CR"].method == "delta"
+    assert record["red_list_best_case"] == (found.red_list.best_case or "not met")
 
 
 def test_an_edited_parameter_changes_the_answer_and_additions_reach_the_page(tmp_path, bears):

@@ -6,8 +6,11 @@ import nbformat
 import pytest
 from support import ROOT
 
-from pvakit import CountSeries, InputError, reports
+from pvakit import CountSeries, InputError, datasets, diffusion, reports
+from pvakit.reports import _files
+from pvakit.reports._assess import blank_record
 from pvakit.reports._notebook._kernel import execute, kernel
+from pvakit.reports._notebook._running import run_here
 from pvakit.reports._report import FORMAT_VERSION
 
 STORED = ROOT / "tests" / "reports" / "stored"
@@ -31,18 +34,64 @@ def test_a_report_notebook_reruns_without_its_input_file(version):
         assert "0.096852 (1.0699e-05, 0.9898)" in nbformat.writes(execute(notebook, {}, manager))
 
 
-@pytest.mark.parametrize("folder", SAMPLES, ids=lambda folder: folder.name)
+def rerun(folder, edit=str):
+    variables = {}
+    for cell in nbformat.read(folder / "report.ipynb", 4).cells:
+        if cell.cell_type == "code":
+            exec(edit(cell.source), variables)
+    return variables["report"].results()
+
+
+@pytest.mark.parametrize(
+    "folder", SAMPLES, ids=lambda folder: f"{folder.parent.name}-{folder.name}"
+)
 @pytest.mark.usefixtures("figures")
 def test_every_models_stored_report_opens_whole_and_reruns(folder):
     then = json.loads((folder / "results.json").read_text())
     assert reports.load_results(folder) == then
-    variables = {}
-    for cell in nbformat.read(folder / "report.ipynb", 4).cells:
-        if cell.cell_type == "code":
-            exec(cell.source, variables)
-    now = variables["report"].results()
+    now = rerun(folder)
     assert now.keys() >= then.keys()
     assert (now["input"], now["parameters"]) == (then["input"], then["parameters"])
+    same = ["counts", "first_year", "last_year", "horizon", "threshold", "method", "status"]
+    same += ["risk", "risk_upper", "drift", "variance"] * (folder.name == "diffusion")
+    same = [name for name in same if name in then]
+    assert [now[name] for name in same] == pytest.approx([then[name] for name in same])
+
+
+@pytest.mark.parametrize("folder", SAMPLES[6:], ids=lambda folder: folder.name)
+def test_a_records_columns_stay_where_they_were(folder):
+    then = list(json.loads((folder / "results.json").read_text()))
+    blank = blank_record("", reports.Settings(model=folder.name))
+    kept = [name for name in then if name in blank]
+    assert list(blank)[: len(kept)] == kept
+
+
+@pytest.mark.usefixtures("figures")
+def test_an_edited_cell_of_the_last_release_reaches_the_page():
+    def edit(source):
+        if source.endswith("\nfit"):
+            return "fit = pvakit.diffusion.fit(series.between(1970), variance='oear')"
+        return source
+
+    results = rerun(STORED / "7a6fdcf" / "diffusion", edit)
+    assert (results["estimator"], results["first_year"] >= 1970) == ("oear", True)
+    fit = diffusion.fit(CountSeries(**results["input"]).between(1970), variance="oear")
+    assert results["drift"] == fit.drift.value
+
+
+@pytest.mark.parametrize(
+    "folder", SAMPLES, ids=lambda folder: f"{folder.parent.name}-{folder.name}"
+)
+@pytest.mark.usefixtures("figures")
+def test_every_stored_notebook_serves_as_a_template(folder, tmp_path, monkeypatch):
+    """It runs here, since a kernel for each would be slow."""
+    monkeypatch.setattr(_files, "run_in_kernel", lambda notebook: run_here(notebook) or notebook)
+    tits = datasets.load("wytham_great_tit")
+    results = reports.write_report(tits, tmp_path, template=folder / "report.ipynb", seed=3)
+    assert (results["model"], results["counts"]) == (folder.name, len(tits))
+    assert results["verdict"] and results["parameters"]["seed"] == 3
+    page = (tmp_path / "report.html").read_text()
+    assert page.count('<section class="pvakit-first">') == 1 and 'class="added"' not in page
 
 
 @pytest.mark.parametrize(

@@ -1,46 +1,45 @@
-"""``--model toy``: each year the size is multiplied by 0.5 or 1.5. A test adds this one file."""
+"""``--model toy``: each year the size is halved, or grows by half."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-import pvakit
-from pvakit._core import _options
-from pvakit._core._outlook import Outlook
-from pvakit.reports._models import _asking, _risks
-from pvakit.reports._models._steps import Step
+from pvakit import CountSeries
+from pvakit._core._projection import ProjectionModel
+from pvakit.reports._models._risks import RiskModel
 
 
 @dataclass
-class CoinToss(Outlook):
-    series: pvakit.CountSeries
-    halving: float
-    cautions = ()
+class CoinToss(ProjectionModel):
+    series: CountSeries
+    level: float
+    halving: float = 0.4
+    cautions = notes = ()
 
-    def _futures(self, request):
-        chances = np.full(request.replicates, self.halving)
-        if request.draws:
-            drawn = request.random.uniform(0.5, 1.5, request.draws) * self.halving
-            chances = np.repeat(drawn, request.replicates // request.draws)
-        halves = request.random.random((len(chances), len(request.ahead))) < chances[:, None]
-        years = np.diff(request.ahead, prepend=0)
-        return self.current * np.cumprod(np.where(halves, 0.5, 1.5) ** years, axis=1)
+    @property
+    def _best_estimates(self):
+        return np.array([self.halving])
+
+    def _parameter_draws(self, count, random):
+        return random.uniform(0.5, 1.5, (count, 1)) * self.halving
+
+    def _futures(self, simulation):
+        chances = simulation.parameters[simulation.draws, 0]
+        tosses = simulation.random().random((len(simulation.ahead), len(chances)))
+        years = np.diff(simulation.ahead, prepend=0)
+        factors = np.where(tosses < chances, 0.5, 1.5).T ** years
+        return self.current * np.cumprod(factors, axis=1)
 
     def _rows(self):
         return {"chance of halving": self.halving}
 
 
-def fit(series, settings):
-    """## Fit"""
-    from pvakit.reports._models.toy import CoinToss
+class Toy(RiskModel):
+    name = "the coin"
+    premise = "If every year is the toss of a coin"
 
-    return CoinToss(series, settings.halving or 0.5)
-
-
-class Toy(_risks.RiskAnalysis):
-    OPTIONS = (*_risks.RiskAnalysis.OPTIONS, _options.fraction("halving", "the coin's bias"))
-    STEPS = (Step(fit), *_asking.STEPS, *_asking.BESIDE)
-    SOURCE = "the coin"
+    def fit(self, series, settings):
+        return CoinToss(series, settings.level)
 
 
-ANALYSIS = Toy
+MODEL = Toy()
