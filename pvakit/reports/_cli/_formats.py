@@ -54,7 +54,7 @@ def printable(text: str) -> str:
 def _row(record: Mapping[str, Any]) -> dict[str, str]:
     """The summary, and then whichever of the main fields this record has."""
     cells = {"population": record["population"], "years": years_text(record)}
-    is_dying_out = record.get("closed") and record["threshold"] == 0
+    is_dying_out = record.get("threshold") == 0
     words = _wording.dying_out if is_dying_out else _wording.two_digits
     if record["risk"] is None:
         cells["status" if "status" in record else "result"] = record["summary"]
