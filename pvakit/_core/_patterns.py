@@ -105,13 +105,15 @@ def _abrupt_change(times: Floats, logs: Floats, since: float) -> Caution | None:
         finding = f"{words}. The answer rests on that count. If it is real, worse may follow."
         return Caution("last_count_low", finding, "Check it.", "serious")
     if not is_lasting:
-        finding = f"{words}. If crashes are real, the risk may be too low."
-        return Caution("outlier", finding, "Check that count.", "serious")
+        crash = " If crashes are real, the risk may be understated." if changes[at] < 0 else ""
+        finding = f"{words}.{crash}"
+        return Caution("outlier", finding, "Check that count.", "serious" if crash else "minor")
     kind = "fall" if changes[at] < 0 else "rise"
     is_in_a_trend = (changes.sum() - changes[at]) * np.sign(changes[at]) > _NOTABLE
     finding = (
         f"{words}, and {f'is a step within a longer {kind}' if is_in_a_trend else 'has lasted'}. "
-        f"If the method of counting changed then, that part of the {kind} is not real."
+        f"If the method of counting changed then, or animals were moved, that part of the {kind} "
+        "is not real."
     )
     code = "step_in_a_trend" if is_in_a_trend else "step"
     return Caution(code, finding, "If it did, use --start or --end to keep one part.", "serious")
@@ -135,7 +137,7 @@ def _turn(times: Floats, logs: Floats) -> Caution | None:
         f"{math.expm1(late[at]):+z.0%} a year, so the earlier years may be a poor guide."
     )
     remedy = f"To see what the later years alone say, try --start {year} too."
-    return Caution("turn", finding, remedy, "serious")
+    return Caution("turn", finding, remedy, "serious" if spans[1][at] <= 15 else "minor")
 
 
 def _odd_over_even(series: CountSeries) -> float:

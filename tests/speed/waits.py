@@ -96,7 +96,8 @@ def against_the_release(folder):
     """Batches of forecasts under this code and under an earlier release, taken from git."""
     root = Path(__file__).parents[2]
     files = subprocess.check_output(["git", "archive", RELEASE, "pvakit", "data"], cwd=root)
-    tarfile.open(fileobj=io.BytesIO(files)).extractall(folder / RELEASE, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(files)) as archive:
+        archive.extractall(folder / RELEASE, filter="data")
     flags = "--model", "forecast", "--horizon", "20"
     for start, variance, populations, speedup in [(5000, 0.02, 3000, 1), (60, 0.005, 1000, 1.3)]:
         best = {}

@@ -48,6 +48,7 @@ class Change(NamedTuple):
 
     start: float
     fall: Estimate
+    is_of_averages: bool = False  # of the first and last thirds of the counts, and not smoothed
 
     @property
     def is_clear(self) -> bool:
@@ -95,6 +96,8 @@ class Assessment:
     size: Estimate | None = None
     changes: tuple[Change, ...] = ()  # over the record, and then over its last ten years
     steep_fall: Decline | None = None
+    downturn: Change | None = None  # three or more falls in a row, up to the last count
+    worst_site: tuple[str, Change] | None = None  # of a sum
     comebacks: int = 0  # from a count of zero
     latest: LatestCount | None = None
     expected_change: float | None = None  # of the median future, as a fraction of the size

@@ -40,7 +40,39 @@ def _changes(series: CountSeries, seed: int) -> tuple[Change, ...]:
     for window in [span, RECENT_YEARS] if span > 1.5 * RECENT_YEARS else [span]:
         fall = iucn.reduction(in_years(series), window=window, level=0.95, seed=seed).decline
         found.append(Change(series.times[-1] - window * year, fall))
+    averages = _between_averages(series)
+    if averages.is_clear and averages.fall.value * found[0].fall.value < 0 and len(found) > 1:
+        found[0] = averages  # an odd first or last year would give the record the wrong sign
     return tuple(found)
+
+
+def _between_averages(series: CountSeries) -> Change:
+    """The limits are two standard errors of the log of the ratio."""
+    third = max(2, len(series) // 3)
+    early, late = series.counts[:third] + 1e-9, series.counts[-third:] + 1e-9
+    margin = 2 * math.sqrt(sum(own.var(ddof=1) / own.mean() ** 2 for own in (early, late)) / third)
+    value, lower, upper = 1 - late.mean() / early.mean() * np.exp([0, margin, -margin])
+    return Change(series.times[0], Estimate(value, lower, upper), is_of_averages=True)
+
+
+def _since_count(series: CountSeries, place: int) -> Change:
+    """As counted, so it has no limits of its own."""
+    fall = float(1 - series.counts[-1] / series.counts[place])
+    return Change(series.times[place], Estimate(fall, fall, fall))
+
+
+def _downturn(series: CountSeries) -> Change | None:
+    peak = np.flatnonzero(np.diff(series.counts, prepend=0) >= 0)[-1]
+    return _since_count(series, peak) if peak < len(series) - 3 else None
+
+
+def _worst_site(series: CountSeries) -> tuple[str, Change] | None:
+    """The one that has lost the most since its peak, if that is most of it."""
+    if series.combined_as != "sum":
+        return None
+    site = max(series.parts, key=lambda part: part.counts.max() - part.counts[-1])
+    is_large = site.counts[-1] < 0.25 * site.counts.max()
+    return (site.name, _since_count(site, int(site.counts.argmax()))) if is_large else None
 
 
 def _size(fit: forecast.Fit) -> Estimate:
@@ -144,6 +176,8 @@ def with_standing(found: Assessment, tested: forecast.Fit | None, steps: Steps) 
         found,
         changes=steps.attempt("changes", lambda: _changes(series, settings.seed)) or (),
         steep_fall=recent_decline(series),
+        downturn=_downturn(series),
+        worst_site=_worst_site(series),
         comebacks=comebacks(series),
         checks=steps.attempt("checks", checks) if is_of_another_model else None,
     )

@@ -17,7 +17,10 @@ _WORSE = 0.05  # in a chance
 
 
 class Rule(NamedTuple):
-    """``lead`` opens the answer. Its blanks are filled from the facts."""
+    """``lead`` opens the answer. Its blanks are filled from the facts.
+
+    If the population has clearly been growing, the answer says that first.
+    """
 
     code: str
     label: str  # on the index page
@@ -69,13 +72,25 @@ def harmful_plans(found: Assessment) -> list[str]:
     return [name for name, change in changes.items() if sign * change.value > _WORSE]
 
 
-def _is_growing(found: Assessment) -> bool:
-    return bool(found.changes) and found.changes[-1].fall.upper < 0
+def has_turned_down(found: Assessment) -> bool:
+    return bool(found.downturn and found.downturn.fall.value >= NOTABLE_FALL)
+
+
+def _often_dips(found: Assessment) -> bool:
+    is_low = found.series.counts <= found.numbers / 2
+    is_about_halving = found.own and found.question and found.question.event.decline == 0.5
+    is_likely = _usual(found, "halving") >= HIGH
+    return bool(is_about_halving and is_likely and (is_low[1:] & ~is_low[:-1]).sum() >= 2)
+
+
+def is_growing(found: Assessment) -> bool:
+    is_rising = bool(found.changes) and found.changes[-1].fall.upper < 0
+    return is_rising and not (found.steep_fall or has_turned_down(found) or found.threshold_reached)
 
 
 def lasting_fall(found: Assessment) -> Change | None:
     """The latest clear fall of 20% or more, unless the last ten years show a clear rise."""
-    if _is_growing(found):
+    if found.changes and found.changes[-1].fall.upper < 0:
         return None
     falls = [own for own in found.changes if own.is_clear and own.fall.value >= NOTABLE_FALL]
     return falls[-1] if falls else None
@@ -178,6 +193,24 @@ RULES = (
         _WATCH,
     ),
     Rule(
+        "downturn",
+        "turned down",
+        "The last three or more counts each fell, by 20% or more in all.",
+        has_turned_down,
+        "The latest counts have fallen one after another: {downturn}.",
+        "Find out why, and do not count on any earlier growth coming back. " + _WATCH,
+    ),
+    Rule(
+        "usual_dips",
+        "swings widely",
+        "Halving was asked about, and is likely within 20 years, but it has twice dipped that low "
+        "and come back.",
+        _often_dips,
+        "Numbers swing widely. It has dipped to half its present size before and come back, and "
+        "is likely to dip so again.",
+        "Expect low years, and act if one lasts. " + _WATCH,
+    ),
+    Rule(
         "likely_fall",
         "fall likely",
         "The fall that was asked about has a chance of 50% or more.",
@@ -199,7 +232,7 @@ RULES = (
         "It was not said whether it is closed. It numbers under 50, or if it is closed its chance "
         "of dying out within 20 years is 10% or more.",
         lambda found: found.dying_out_if_closed.get(20, 0) >= LOW or _may_be_under(found, HANDFUL),
-        "If these {size} or so are the whole population, it is in danger of dying out.",
+        "If these {size} or so are the whole population, it could easily be lost.",
         _ASK,
     ),
     Rule(
@@ -230,16 +263,8 @@ RULES = (
         "possible_fall",
         "fall possible",
         "The fall that was asked about has a chance of 10% or more, and it is not clearly growing.",
-        lambda found: _of_a_fall(found) >= LOW and not _is_growing(found),
+        lambda found: _of_a_fall(found) >= LOW and not is_growing(found),
         "{fall} is a real possibility, though less likely than not.",
-        _WATCH,
-    ),
-    Rule(
-        "growing",
-        "growing",
-        "The fall that was asked about has a chance of 10% or more.",
-        lambda found: _of_a_fall(found) >= LOW,
-        "It has been growing. {fall} is still a real possibility.",
         _WATCH,
     ),
     Rule(
@@ -256,7 +281,7 @@ RULES = (
         "depends on the method",
         "A simpler model gives that fall a chance of 50% or more.",
         lambda found: not is_target(found) and max(found.others.values(), default=0) >= HIGH,
-        "{fall} is unlikely, unless every past swing was a real and lasting change.",
+        "{fall} is likely only if every past swing was a real and lasting change.",
         "Find out whether the swings in the counts are real. " + _WATCH,
     ),
     Rule(
@@ -282,6 +307,14 @@ RULES = (
         lambda found: not found.own,
         "These counts do not show it to be threatened.",
         "Take this to an assessor, with what is known of its range, its numbers and its threats.",
+    ),
+    Rule(
+        "growing",
+        "growing",
+        "It has clearly risen in the last ten years.",
+        is_growing,
+        "",
+        _WATCH,
     ),
     Rule(
         "not_ruled_out",

@@ -14,15 +14,15 @@ from .._assessment import _verdicts
 from .._assessment._chances import USUAL_EVENTS, USUAL_YEARS
 from .._assessment._facts import Assessment, Change
 from . import _status, _words
-from ._track_record import track_record
+from ._track_record import smallest_chances, track_record
 from ._words import sentences
 
 _STALE = 5  # years since the last count
 _MOST_CAUTIONS = 3
-_TOO_SMALL = "“Under 2%” is not nil: real populations given less have often died out."
+
 # The story says these in its own words, or they concern only the analyst.
 _NOT_REPEATED = (
-    *("steep_fall", "few", "ends_at_zero", "threshold_reached", "rises", "compensation"),
+    *("few", "ends_at_zero", "threshold_reached", "rises", "compensation"),
     *("unused_option", "no_demography", "c2_not_judged"),
 )
 
@@ -65,6 +65,8 @@ def _ends(found: Assessment) -> tuple[float, ...]:
 
 
 def _since(found: Assessment, change: Change) -> str:
+    if change.is_of_averages:
+        return f"{_words.change(change.fall.value)} from its early years to its later ones"
     return f"{_words.change(change.fall.value)} since {_words.year(change.start, found.series)}"
 
 
@@ -91,16 +93,19 @@ def _latest(found: Assessment) -> str:
     )
     if latest.chance_before is None or not found.lead or not last:
         return f"{words}."
-    before, now = (_words.chance(found, p) for p in (latest.chance_before, found.lead.risk.value))
-    if before == now:
-        return f"{words} and left the chance below as it was."
-    return f"{words} and moved the chance below from {before} to {now}."
+    before, now = latest.chance_before, found.lead.risk.value
+    if abs(now - before) < 0.025:
+        return f"{words}, and hardly changed the outlook."
+    moved = " to ".join(_words.chance(found, chance) for chance in (before, now))
+    return f"{words}. With it, the chance that it {asked(found)} went from {moved}."
 
 
 def _standing(found: Assessment) -> str:
     times = "once" if found.comebacks == 1 else f"{found.comebacks} times"
     back = f"It has been found again after a count of zero {times}." if found.comebacks else ""
-    return sentences(_size_now(found), _trend(found), back, _latest(found))
+    name, loss = found.worst_site or ("", None)
+    site = f"The greatest loss is at {name}: {_since(found, loss)}." if loss else ""
+    return sentences(_size_now(found), _trend(found), site, back, _latest(found))
 
 
 def _steep_fall(found: Assessment) -> str:
@@ -118,7 +123,7 @@ def _if_the_fall_goes_on(found: Assessment) -> str:
     if not (fall and question and found.own) or fall.is_one_step or _verdicts.is_target(found):
         return ""
     line = question.event.size(fall.last_size)
-    if fall.last_size <= (line or 1):
+    if fall.last_size <= (line or 1) or 0 < line < 1 <= found.series.counts.max():
         return ""
     end = _wording.with_unit(_amount(found, line), found.series.unit) if line else "the last one"
     when = _words.year(math.ceil(fall.reaches(line or 1)), found.series)
@@ -135,7 +140,9 @@ def _lead(found: Assessment, rule: _verdicts.Rule) -> str:
         fall = (
             fall.replace("halves", "Halving").replace("falls", "A fall").replace(" by ", " of ", 1)
         )
-    return rule.lead.format(
+    growing = "It has been growing. " if _verdicts.is_growing(found) else ""
+    return growing + rule.lead.format(
+        downturn=_since(found, found.downturn) if found.downturn else "",
         size=_wording.with_unit(_amount(found, found.numbers), found.series.unit),
         steep_fall=_steep_fall(found),
         lasting_fall=_since(found, lasting) if lasting else "",
@@ -165,12 +172,22 @@ def _chance(found: Assessment, premise: str) -> str:
         return ""
     chance = _words.chance_and_frequency(found, found.lead.risk.value)
     start = f"{premise}, the" if premise and found.lead is found.own else "The"
-    words = f"{start} chance that it {asked(found)} is {chance}."
-    if found.lead.by_year and (likely := found.lead.by_year.likely_year):
+    end = found.series.times[-1] + (found.question.horizon if found.question else 0)
+    by = f" (by {_words.year(end, found.series)})" if found.settings.by is None else ""
+    words = f"{start} chance that it {asked(found)}{by} is {chance}."
+    likely = found.lead.by_year and found.lead.by_year.likely_year
+    if likely and not (found.steep_fall or _verdicts.has_turned_down(found)):
         words += f" That is as likely as not by {_words.year(likely, found.series)}."
     if found.own and found.lead is not found.own:
         words += f" {premise}, it is {_words.chance(found, found.own.risk.value)}."
     return words
+
+
+def _if_closed(found: Assessment) -> str:
+    if (chance := found.dying_out_if_closed.get(20, 0)) < _verdicts.LOW:
+        return ""
+    event = f"its chance of dying out within {_words.period(20, found.series)}"
+    return f"If no others can join it, {event} is {_wording.share(chance)}."
 
 
 def _question(found: Assessment) -> str:
@@ -201,9 +218,6 @@ def _table(found: Assessment, premise: str) -> Table | None:
         words = _words.of_dying_out if name == "dying_out" else _wording.share
         event = _words.event(Event(**USUAL_EVENTS[name]), found.series)
         rows += [[event, *map(words, chances.values())]] if found.series.counts[-1] else []
-    if max(found.dying_out_if_closed.values(), default=0) >= _verdicts.LOW:
-        figures = map(_words.of_dying_out, found.dying_out_if_closed.values())
-        rows.append(["dies out, if no others can join it", *figures])
     header = [f"within {_words.period(years, found.series)}" for years in USUAL_YEARS]
     return Table(["the chance that it", *header], rows) if rows else None
 
@@ -237,7 +251,8 @@ def for_the_reader(found: Assessment) -> list[Caution]:
     """The serious cautions and those about the counts. The analyst's pages have them all."""
     general = found.tested.cautions if found.tested else found.cautions
     kept = [own for own in found.cautions if own.severity == "serious" or own in general]
-    return [own for own in kept if own.code not in _NOT_REPEATED and own.severity != "minor"]
+    said = (*_NOT_REPEATED, "if_closed") if _if_closed(found) else _NOT_REPEATED
+    return [own for own in kept if own.code not in said and own.severity != "minor"]
 
 
 def story(found: Assessment, premise: str) -> Story:
@@ -252,8 +267,11 @@ def story(found: Assessment, premise: str) -> Story:
         "There is a doubt about how the counts were read." if " --" in own.finding else own.finding
         for own in for_the_reader(found)
     ]
+    findings = [
+        own.replace("the chance is", f"the chance that it {asked(found)} is") for own in findings
+    ]
     table = _table(found, premise)
-    answer = sentences(_lead(found, rule), *answers)
+    answer = sentences(_lead(found, rule).strip(), *answers, _if_closed(found))
     is_small = "under 2%" in answer or any(
         "under 2%" in row for row in (table.rows if table else ())
     )
@@ -263,7 +281,9 @@ def story(found: Assessment, premise: str) -> Story:
         question=_question(found),
         answer=answer,
         table=table,
-        how_sure=sentences(how_sure, _TOO_SMALL if is_small else "", _status.how_sure(found)),
+        how_sure=sentences(
+            how_sure, smallest_chances() if is_small else "", _status.how_sure(found)
+        ),
         next_step=_next_step(found, rule),
         cautions=list(dict.fromkeys(findings))[:_MOST_CAUTIONS],
     )

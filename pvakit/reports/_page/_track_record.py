@@ -16,14 +16,15 @@ def _fared(rows: list[dict[str, str]], chance: float, subject: str, outcome: str
     total = sum(int(row["forecasts"]) for row in own)
     if total < _ENOUGH:
         return f"Chances of this size have seldom been tested on {subject}."
-    said, happened = (
-        sum(int(row["forecasts"]) * float(row[column]) for row in own) / total
-        for column in ("said", "happened")
-    )
-    return (
-        f"When we have given {subject} much the same chance ({frequency(said)} on average), "
-        f"{frequency(happened)} {outcome}."
-    )
+    happened = sum(int(row["forecasts"]) * float(row["happened"]) for row in own) / total
+    said = own[0]["range"].replace("-", "% to ").replace("0% to 5%", "under 5%")
+    return f"When we have given {subject} a chance of {said}, {frequency(happened)} {outcome}."
+
+
+def smallest_chances() -> str:
+    rows = study_rows("extinction_reliability", model="forecast", range="0-2%")
+    worst = frequency(max(float(row["happened"]) for row in rows if int(row["forecasts"]) >= 10))
+    return f"We say only “under 2%”, because in one test {worst} of those given less died out."
 
 
 def track_record(event: Event, years: float, chance: float, fit: forecast.Fit) -> str:
@@ -35,7 +36,7 @@ def track_record(event: Event, years: float, chance: float, fit: forecast.Fit) -
     if event.target is not None:
         rows = study_rows("rise_reliability", collection="surveys")
         words = _fared(rows, chance, "real populations", "did double")
-        return f"{words} At small sites, rises have come less often than we said."
+        return f"Only doubling has been tested. {words} At small sites, fewer rose than we said."
     if event.is_near_zero(fit.series):
         rows = study_rows("extinction_reliability", model="forecast")
         rows = [row for row in rows if (row["collection"] == "leks") != bool(fit.closed)]
