@@ -73,9 +73,11 @@ def recent_decline(series: CountSeries) -> Decline | None:
     longer = [item for item in found if item.start < times[-3]]  # three counts are the last resort
     decline = max(longer or found, key=lambda item: item.rate, default=None)
     last_step = float(logs[-2] - logs[-1])
+    rate = last_step / float(times[-1] - times[-2])
     if decline and last_step > _NEARLY_ALL * (np.interp(decline.start, times, logs) - logs[-1]):
-        rate = last_step / float(times[-1] - times[-2])
         return decline._replace(start=float(times[-2]), rate=rate, is_one_step=True)
+    if decline and decline.start < times[-1] - _LONGEST * year and rate > decline.rate:
+        return decline._replace(start=float(times[-2]), rate=rate)  # the counts are far apart
     return decline
 
 

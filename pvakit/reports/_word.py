@@ -3,12 +3,13 @@
 import base64
 import io
 import re
+from itertools import zip_longest
 
 import docx
 import lxml.html
 from docx.document import Document
 from docx.image.exceptions import UnrecognizedImageError
-from docx.shared import Cm, Pt
+from docx.shared import Cm, Emu, Pt
 from lxml.html import HtmlElement
 
 _WIDTH = Cm(16)
@@ -30,6 +31,9 @@ def _add_table(document: Document, table: HtmlElement) -> None:
         document.add_paragraph(_text(caption), "Caption").paragraph_format.keep_with_next = True
     rows = [[_text(cell) for cell in row.xpath("th|td")] for row in table.iter("tr")]
     made = document.add_table(0, max(map(len, rows), default=1), "Light List Accent 1")
+    lengths = [min(max(map(len, column)), 50) + 4 for column in zip_longest(*rows, fillvalue="")]
+    for column, length in zip(made.columns, lengths, strict=False):
+        column.width = Emu(_WIDTH * length // sum(lengths))
     for texts in rows:
         for cell, text in zip(made.add_row().cells, texts, strict=False):
             cell.text = text

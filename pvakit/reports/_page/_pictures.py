@@ -37,7 +37,8 @@ def _line(found: Assessment, current: float) -> tuple[str, float]:
         return "", 0.0
     event = found.question.event
     name = "target" if event.target else "half" if event.decline == 0.5 else "threshold"
-    return name, event.size(current)
+    line = event.size(current)
+    return name, 0.0 if line < 1 <= found.series.counts.max() and not event.threshold else line
 
 
 def _name_the_bands(axes: "Axes") -> None:
@@ -48,7 +49,7 @@ def _name_the_bands(axes: "Axes") -> None:
     middle = float(np.clip((narrow.min() + narrow.max()) / 2, 0.08, 0.72))
     top = float(np.clip(wide.max() - 0.05, middle + 0.2, 0.93))
     for words, height in [("19 in 20\nfutures", top), ("half of\nthem", middle)]:
-        axes.text(0.965, height, words, transform=axes.transAxes, va="center", size=9)
+        axes.text(1.0, height, words, transform=axes.transAxes, va="center", size=9)
 
 
 def _fan(found: Assessment, fit: forecast.Fit) -> "Picture":
@@ -64,15 +65,18 @@ def _fan(found: Assessment, fit: forecast.Fit) -> "Picture":
         ax=_axes(2.6),
     )
     axes.legend().remove()
+    axes.set_xlim(right=axes.dataLim.x1 + axes.dataLim.width / 100)
     _name_the_bands(axes)
     if line:
-        label = f"{name}: {_wording.rounded(line)}"
+        label = f"{name}: {_wording.rounded(round(line) if line > 2 and name == 'half' else line)}"
         box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
         place = {"xycoords": axes.get_yaxis_transform(), "textcoords": "offset points"}
         axes.annotate(label, (0.01, line), (0, 4), bbox=box, size=9, **place)  # type: ignore[arg-type]
-    caption = "The counts, and then the range of possible futures."
+    points = "Rough totals" if series.combined_as == "sum" else "The counts"
+    zeros = "" if series.counts.all() else " (a triangle is a zero)"
+    caption = f"{points}{zeros}, and then the range of possible futures."
     if line and name != "red below":
-        caption += " More futures touch the dashed line at some time than end beyond it."
+        caption += " A future that touches the dashed line counts, even if it turns back."
     elif axes.get_ylim()[0] < 1 and fit.closed:
         caption += " A future that drops off the bottom has died out."
     if is_against_the_trend(found):

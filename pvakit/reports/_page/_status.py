@@ -9,6 +9,7 @@ from .._assessment._facts import Assessment
 from .._assessment._red_list import deciding
 from . import _words
 
+_MANY = 20_000  # twice the largest bar for mature individuals
 _COLOURS = ("red", "amber", "green")
 
 
@@ -38,18 +39,21 @@ def _grounds(found: Assessment, evidence: iucn.Assessment) -> str:
             is_given = found.settings.mature_individuals is not None
             words = f"{words} individuals" if is_given else f"only {words.split()[0]} in all"
 
-        grounds.setdefault(name[0], f"{words} ({name})")
+        grounds.setdefault(name[0], f"{words} (criterion {name})")
     return _wording.listing(grounds.values())
 
 
 def red_list(found: Assessment) -> str:
     if (evidence := found.red_list) is None:
         return ""
+    is_unsaid = found.settings.mature_individuals is None and found.numbers < _MANY
+    may_be_graver = is_unsaid and evidence.category != "CR"
     words = "The counts meet none of the Red List criteria that could be judged."
     if evidence.category:
         grounds = _grounds(found, evidence)
-        words = f"The Red List evidence points to {iucn.NAMES[evidence.category]}: {grounds}."
-    if found.settings.mature_individuals is None and evidence.category != "CR":
+        name = iucn.NAMES[evidence.category] + " at least" * may_be_graver
+        words = f"The Red List evidence points to {name}: {grounds}."
+    if may_be_graver:
         words += " The number of mature individuals, which was not given, could make it graver."
     if (chance := found.fields.get("decline_chance")) and isinstance(chance, float):
         asked = _wording.level(found.settings.decline or 0)
@@ -91,12 +95,9 @@ def how_sure(found: Assessment) -> str:
     if math.isnan(evidence.reduction.chances["CR"]):
         return "Two counts give no measure of their own error. This is evidence, and not a listing."
     best, worst = iucn.NAMES[evidence.best_case], iucn.NAMES[evidence.worst_case]
-    words = (
-        f"could plausibly be from {best} to {worst}"
-        if best != worst
-        else "is clear from these counts"
-    )
-    words = f"The Red List category {words}, but only an assessor can list it."
+    words = "Only an assessor can give a Red List category."
+    if best != worst:
+        words += f" From these counts it could plausibly be from {best} to {worst}."
     risk = evidence.extinction
     if risk and risk.worst_case == evidence.worst_case != evidence.category:
         worst = _risk_of_extinction(found, risk, worst=True)

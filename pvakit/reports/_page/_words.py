@@ -9,7 +9,7 @@ from ...series import CountSeries, unit_of
 from .._assessment._facts import Assessment
 
 _ONE_IN = [(1, n) for n in (100, 50, 33, 25, 20, 17, 14, 12, 10, 9, 8, 7, 6, 5, 4, 3)] + [(2, 5)]
-_FREQUENCIES = [*_ONE_IN, (1, 2), (3, 5), (2, 3), (3, 4), (4, 5), (9, 10), (19, 20), (49, 50)]
+_FREQUENCIES = [*_ONE_IN, (1, 2), (3, 5), (2, 3), (3, 4), (4, 5), (9, 10), (19, 20)]
 
 
 def frequency(chance: float) -> str:
