@@ -22,6 +22,13 @@ def _risk_of_extinction(found: Assessment, result: iucn.CriterionE, *, worst: bo
     return f"a chance of {event} within {result.horizons[category]:g} years that is {figure}"
 
 
+def _if_it_goes_on(found: Assessment) -> str:
+    if not found.changes or found.changes[-1].fall.value >= 0:
+        return ", if the trend goes on"
+    since = _words.year(found.changes[-1].start, found.series)
+    return f", going by the trend of those years and not by the rise since {since}"
+
+
 def _grounds(found: Assessment, evidence: iucn.Assessment) -> str:
     """The figure behind the first criterion of each letter that gives the category."""
     grounds: dict[str, str] = {}
@@ -31,7 +38,7 @@ def _grounds(found: Assessment, evidence: iucn.Assessment) -> str:
             words = _risk_of_extinction(found, evidence.extinction, worst=False)
         elif name[0] == "A":
             years, _, fall = words.partition(" (")[0].partition(": ")
-            words = f"{fall} from {years}" + (", if the trend goes on" if name > "A2" else "")
+            words = f"{fall} from {years}" + (_if_it_goes_on(found) if name > "A2" else "")
         elif name == "C1":
             words = "a continuing fall in small numbers"
             words = f"{words} ({evidence.criteria[name].evidence})" if not grounds else words
