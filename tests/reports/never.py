@@ -37,7 +37,7 @@ class Page(NamedTuple):
     """A first page's words, and the facts that they are held against."""
 
     text: str = ""  # all but the cautions
-    lead: str = ""  # the answer's first sentence
+    lead: str = ""  # the answer's first sentence, with any remark on growth before it
     cautions: tuple[str, ...] = ()
     remedies: tuple[str, ...] = ()  # every caution in full, as the terminal gives them
     trend: float = 0  # the latest change that is stated, as a fraction gained
@@ -55,7 +55,10 @@ def opposite_signs(page):
 
 
 def false_comfort(page):
-    comfort = r"unlikely|seems small|no cause for alarm|been growing|not low|do not show|to be met"
+    comfort = (
+        r"unlikely|seems small|no cause for alarm|not low|do not show|to be met|likely only if"
+    )
+    comfort += r"|growing\.( The chance.*)?$"
     is_grave = page.category or (page.whole_size is not None and page.whole_size < 250)
     return bool(is_grave and re.search(comfort, page.lead))
 
@@ -125,7 +128,7 @@ def _figures(evidence):
         if name == "E":
             yield rf"{evidence.extinction.horizons[own.category]:g} years[^.]*\d%"
         elif name == "D":
-            yield rf"\b{re.escape(own.evidence.split()[0])}\b[^.]*\(D\)"
+            yield rf"\b{re.escape(own.evidence.split()[0])}\b[^.]*\bD\)"
         else:
             yield re.escape(re.search(r"[\d.]+%", own.evidence)[0])
 
@@ -143,8 +146,9 @@ def page_of(series, **settings):
     rows = told.table.rows if told.table else []
     parts = [told.standing, told.answer, *map(" ".join, rows), told.how_sure, told.next_step]
     text = " ".join(parts)
-    stated = re.findall(r"a ([^()]*?(?:rise|fall)[^()]*?) since", told.standing)
-    trend = _fraction(stated[-1]) if stated and "and little change" not in told.standing else 0
+    trends = told.standing.partition("trend shows")[2].partition(". ")[0]
+    stated = re.findall(r"a ([^()]*?(?:rise|fall)[^()]*?) since|little change", trends)
+    trend = _fraction(stated[-1]) if stated and stated[-1] else 0
     drawn = [] if is_against_the_trend(found) else [found.expected_change or 0]
     carried = re.findall(r"a (fall of [^,]*%) from [^,]*, if the trend goes on \(", told.answer)
     evidence = found.red_list
@@ -152,7 +156,7 @@ def page_of(series, **settings):
     is_dying_out = "dies out" in told.question
     return Page(
         text=text,
-        lead=re.split(r"(?<=\.) ", told.answer)[0],
+        lead=re.split(r"(?<=\.)(?<!growing\.) ", told.answer)[0],
         cautions=tuple(told.cautions),
         remedies=tuple(map(str, found.cautions)),
         trend=-1 if found.steep_fall else trend,
@@ -163,7 +167,7 @@ def page_of(series, **settings):
         dying_out=(
             *(cell for row in rows if row[0].startswith("dies out") for cell in row[1:]),
             *re.findall(r"(?:dies|dying) out [^.]*? is ((?:under )?[\d.]+%)", text),
-            *(re.findall(r"(?:under )?[\d.]+%", text.partition("foresaw")[2].partition(". ")[0]))
+            *(re.findall(r"(?:under )?[\d.]+%", text.partition("went from")[2].partition(". ")[0]))
             * is_dying_out,
         ),
         chance=found.lead and found.lead.risk.value,

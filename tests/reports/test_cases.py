@@ -121,8 +121,8 @@ def test_forecasts_of_sums(run, file, current, most):
         ("pink_odd_missing", f"{RED_LIST} --combine sum", "two_year_cycle", ""),
         ("pink_complete", f"{HALVING} --combine sum", "two_year_cycle", ""),
         ("pink_complete", "--only R0", "two_year_cycle", ""),
-        ("colony_founded_zeros", f"{HALVING} --combine sum", "zeros_before_founding", ""),
-        ("site_lost_blank", f"{HALVING} --combine sum", "ends_at_zero", "2013"),
+        ("colony_founded_zeros", f"{HALVING} --combine sum", "zeros_unfounded", ""),
+        ("site_lost_blank", f"{HALVING} --combine sum", "zeros_lost", "2013"),
         (
             "two_counts",
             f"{RED_LIST} --pattern linear --assessment-year 2026",

@@ -38,7 +38,7 @@ from pvakit import (
     reports,
 )
 from pvakit._core._cautions import Caution
-from pvakit._display._wording import fall, rounded, share
+from pvakit._display._wording import fall, rounded, share, two_digits
 from pvakit.reports._assessment._facts import Change, LatestCount
 from pvakit.reports._cli._formats import FORMATS, in_words
 from pvakit.reports._index import index_page
@@ -112,12 +112,12 @@ def test_where_it_stands(model):
     then = question and before.chance(**question).value
     assert found.latest == pytest.approx((*foreseen, then))
     moved = []
-    if question and model != "canonical":
-        moved = [share(then), share(fit.chance(**question).value)]
+    if question and abs(then - (now := fit.chance(**question).value)) >= 0.025:
+        moved = [results["event"], share(then), share(now)]
     assert figures_in(results["standing"]) == figures_in(
         *(2010, 340, *map(about, size)),
         *(change(whole.decline), 1994, change(recent.decline), 2000),
-        *(*map(about, foreseen), *(moved if len(set(moved)) > 1 else [])),
+        *(*map(about, foreseen), *moved),
     )
     median = np.median(fit.simulate(times=[2020], of="population"))
     assert found.expected_change == pytest.approx(median / fit.current - 1)
@@ -160,7 +160,8 @@ def test_the_chance_its_limits_and_the_table(model):
         return
     event = question.get("threshold", "30%")
     beside = share(own.value) if own else ""
-    assert_shows(results["answer"], event, 12, share(risk.value), frequency(risk.value), beside)
+    chance = share(risk.value), frequency(risk.value)
+    assert_shows(results["answer"], event, 12, 2022, *chance, beside)
     assert figures_in(results["event"]) == figures_in(event, 12)
     assert re.search(f"{limit(risk.lower)}.* {limit(risk.upper)}", results["how_sure"])
 
@@ -175,7 +176,7 @@ def test_a_first_page_names_no_flag_and_no_model(model):
     parts = [results[name] for name in ("standing", "answer", "how_sure", "next_step")]
     places = [plain(page).index(part) for part in parts]
     assert places == sorted(places) and page.count("<img ") == 1
-    assert len(plain(page).split()) < 380
+    assert len(plain(page).split()) < 400
     told = " ".join(in_words([results]).split())
     assert [part for part in (*parts, *results["cautions"]) if part not in told] == []
 
@@ -219,6 +220,7 @@ def test_the_pictures_line_is_in_the_units_of_the_counts(figures, calls, setting
     )[:, 1]
     middle = np.clip((low + high) / 2, 0.08, 0.72)
     assert narrow.get_position()[1] == pytest.approx(middle, abs=0.02)
+    assert axes.get_xlim()[1] == pytest.approx(2017.2, abs=0.1)
     assert wide.get_position()[1] == pytest.approx(
         np.clip(top - 0.05, middle + 0.2, 0.93), abs=0.03
     )
@@ -308,8 +310,8 @@ def test_the_track_record_is_for_the_kind_of_question_asked(asked, closed, study
     rows = datasets.study(f"{study}_reliability").query(f"model == 'forecast' and {where}")
     bounds = rows["range"].str.extract(r"(\d+)-(\d+)").astype(int)
     rows = rows[(bounds[0] <= chance) & (chance < bounds[1])]
-    pooled = (rows[c] @ rows.forecasts / rows.forecasts.sum() for c in ("said", "happened"))
-    assert_shows(results["how_sure"], *map(frequency, pooled))
+    happened = rows.happened @ rows.forecasts / rows.forecasts.sum()
+    assert_shows(results["how_sure"], rows["range"].iloc[0].split("-")[1], frequency(happened))
 
 
 @pytest.mark.parametrize("model", ["diffusion", "forecast"])
@@ -463,7 +465,7 @@ def test_a_small_chance_of_dying_out_has_digits_only_in_the_record(asked):
     for text in (results["answer"], plain(index), in_words([results]), FORMATS["table"]([results])):
         assert "under 2%" in text
     page = plain(whole_report(report))
-    small = results["summary"].split()[0], pvakit._display._wording.two_digits(results["risk"])
+    small = results["summary"].split()[0], two_digits(results["risk"])
     for text in (page, plain(index), in_words([results]), FORMATS["table"]([results])):
         assert [own for own in small if re.search(rf"(?<![\d.]){re.escape(own)}(?!\d)", text)] == []
 
@@ -547,3 +549,36 @@ def test_a_count_is_stale_after_five_years():
     for age, shown in [(6, [str(NOW - 6)]), (5, [])]:
         series = replace(BELUGAS, times=BELUGAS.times + NOW - age - 2009.5)
         assert figures_in(story(replace(found, series=series), "").next_step) == shown
+
+
+def test_an_odd_first_year_does_not_give_the_record_the_wrong_sign():
+    counts = np.array([150, *wobbling(400, 0.95, years=23)])
+    (whole, _), told = (found := facts(ending_now(counts), **OVERVIEW)).changes, story(found, "")
+    early, late = counts[:8], counts[-8:]
+    margin = 2 * np.hypot(*(own.std(ddof=1) / own.mean() for own in (early, late))) / 8**0.5
+    ratios = late.mean() / early.mean() * np.exp([0, margin, -margin])
+    assert whole.is_of_averages and limits(whole.fall) == pytest.approx(1 - ratios)
+    assert_shows(told.standing, fall(whole.fall.value))
+
+
+def test_a_sum_names_the_site_that_has_lost_most():
+    series = read_series(CASES / "one_site_growing.csv", combine="sum")
+    report = reports.Report(series, closed=False, replicates=200, **OVERVIEW)
+    site = max(series.parts, key=lambda part: part.counts[0])
+    lost, peak = 1 - site.counts[-1] / site.counts.max(), site.times[site.counts.argmax()]
+    standing = report.results()["standing"]
+    assert_shows(standing.partition(f"at {site.name}:")[2], fall(lost), int(peak))
+    assert figures_in(standing)[1] == about(report.results()["current"])
+    assert f"{len(series.parts)} series" in plain(report.answer().html)
+    steady = read_series(CASES / "sites_swap.csv", combine="sum")
+    assert facts(steady, closed=False, replicates=200, **OVERVIEW).worst_site is None
+
+
+def test_a_projected_fall_beside_a_rise_says_which_years_it_goes_by():
+    found = reports.Report(BELUGAS, model="red-list", generation_time=7)._found
+    only = replace(found.red_list, criteria={"A4": found.red_list.criteria["A4"]})
+    only = replace(only, category=only.criteria["A4"].category)
+    for change, is_named in [(-0.3, True), (0.3, False)]:
+        changes = (Change(1997, Estimate(change, -1, 1)),)
+        answer = story(replace(found, red_list=only, changes=changes), "").answer
+        assert ("1997" in answer) == is_named

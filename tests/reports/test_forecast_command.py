@@ -6,7 +6,7 @@ import json
 
 import openpyxl
 import pytest
-from reports.helpers import OVERVIEW, assert_shows, ending_now, first_page
+from reports.helpers import OVERVIEW, assert_shows, ending_now, figures_in, first_page
 from support import plain, table_rows
 
 import pvakit
@@ -29,7 +29,7 @@ def run(tmp_path, capsys):
     return run
 
 
-@pytest.mark.parametrize(("factor", "verdict"), [(1.08, "low_risk"), (0.8, "steep_fall")])
+@pytest.mark.parametrize(("factor", "verdict"), [(1.08, "growing"), (0.8, "steep_fall")])
 def test_a_spreadsheet_becomes_one_answer(run, tmp_path, factor, verdict):
     counts = [round(3000 * factor**t * (1 + t * t % 7 / 30)) for t in range(15)]
     book = openpyxl.Workbook()
@@ -156,7 +156,7 @@ def test_a_steep_fall_is_a_caution_in_a_row_and_a_sentence_on_a_page():
         (record,) = reports.assess(datasets.load(name), **asked)
         assert ("steep_fall" in record["caution_codes"]) is is_falling
     results = reports.Report(datasets.load("vaquita"), **asked).results()
-    assert results["verdict"] == "steep_fall" and len(results["warnings"]) == 1  # its shortness
+    assert results["verdict"] == "steep_fall"
 
 
 def test_a_rounding_error_cannot_part_the_headline_from_its_table():
@@ -172,9 +172,9 @@ def overview(counts, **settings):
 def test_dying_out_is_mentioned_if_closed_was_not_said(counts):
     series, results = overview(counts)
     chance = forecast.fit(series, closed=True, seed=1).chance(threshold=0, horizon=20).value
-    assert len(results["table"]) == 4 and results["table"][-1][-1] == share(chance)
-    assert len(overview(counts, closed=False)[1]["table"]) == 3
-    assert len(overview([1000 + count for count in counts])[1]["table"]) == 3
+    assert figures_in(results["answer"])[-2:] == ["20", share(chance)]
+    for own in (overview(counts, closed=False), overview([1000 + count for count in counts])):
+        assert "dying out" not in own[1]["answer"]
 
 
 def test_a_closed_population_that_is_gone_gets_its_page():

@@ -6,7 +6,7 @@ from functools import cache
 from types import SimpleNamespace
 
 import pytest
-from reports.helpers import OVERVIEW, assert_shows, ending_now, facts, figures_in, wobbling
+from reports.helpers import NOW, OVERVIEW, assert_shows, ending_now, facts, figures_in, wobbling
 
 from pvakit import Estimate, Risk
 from pvakit._core._cautions import Caution
@@ -34,6 +34,8 @@ CASES = {
     "stock_red": ([*RUNS, 990], STOCK),
     "lasting_fall": (wobbling(4000, 0.98), {}),
     "harmful_plan": (STEADY, {"scenarios": {"hunt": {"harvest_rate": 0.1}}}),
+    "downturn": ([*wobbling(4000, 1.08, years=10), 3700, 3400, 3000], {}),
+    "usual_dips": (SWINGS, {}),
     "likely_fall": (STEADY, {"decline": 0.02}),
     "likely_halving": (SWINGS, {"decline": 0.99}),
     "dying_out_if_closed": (wobbling(40, 1.03), {"closed": None}),
@@ -41,12 +43,12 @@ CASES = {
     "target_unlikely": (STEADY, {"target": 9000}),
     "stock_amber": ([*RUNS, 1070], STOCK),
     "possible_fall": (STEADY, {"decline": 0.05}),
-    "growing": (wobbling(4000, 1.03), {"decline": 0.01}),
     "few_if_closed": (wobbling(200), {"closed": None}),
     "methods_differ": (wobbling(4000, years=40, scatter=0.25), {"decline": 0.6, "horizon": 20}),
     "target_likely": (wobbling(4000, 1.05), {"target": 4400}),
     "stock_green": ([*RUNS, 1180], STOCK),
     "criteria_not_met": (STEADY, {"model": "red-list", "overview": None, "generation_time": 4}),
+    "growing": (wobbling(4000, 1.03), {}),
     "not_ruled_out": (STEADY, {"decline": 0.15}),
     "low_risk": (STEADY, {"decline": 0.9}),
 }
@@ -68,7 +70,7 @@ def test_a_rule_is_reached_and_leads_the_page(code):
     found = reached(code)
     assert found.verdict == code
     told, rule = story(found, ""), BY_CODE[code]
-    assert told.answer.startswith(rule.lead.partition("{")[0])
+    assert rule.lead.partition("{")[0] in told.answer.partition("The chance")[0]
     assert told.answer[0].isupper() and "{" not in told.answer
     assert told.next_step.startswith(rule.next_step)  # the last count is this year's
     if "{size}" in rule.lead:
@@ -82,6 +84,9 @@ def test_the_figures_of_a_fall():
     assert_shows(story(reached("steep_fall"), "").answer, rate, int(fall.start), "2,000", last + 5)
     told = story(reached("sudden_drop"), "")
     assert figures_in(told.answer)[:3] == ["75%", str(last - 1), "10"]  # no trend is carried on
+    peak = CASES["downturn"][0][-4]
+    told = story(reached("downturn"), "")
+    assert figures_in(told.answer)[:2] == [f"{1 - 3000 / peak:.0%}", str(last - 3)]
     lasting = reached("lasting_fall").changes[0]
     told = story(reached("lasting_fall"), "")
     assert figures_in(told.answer)[:2] == [f"{lasting.fall.value:.0%}", str(last - 19)]
@@ -106,7 +111,7 @@ def test_when_a_fall_would_reach_the_line(event, line, years):
     if years:
         assert shown[: 3 + len(line)] == ["20%", "2010", *line, str(2020 + years)]
     else:
-        assert [own for own in shown if own.isdigit() and 2010 < int(own) < 2100] == []
+        assert {own for own in shown if own.isdigit() and 2010 < int(own) < 2100} <= {str(NOW + 10)}
 
 
 def chance(value, upper=None):
@@ -140,6 +145,15 @@ def usual(name, value):
     return {"usual": {name: {10: 0, 20: value}}}
 
 
+def downturn(fall):
+    return {"downturn": Change(2000, Estimate(fall, fall, fall))}
+
+
+def dips(times):
+    counts = [4000, 1900, 1900, 4000] * times + [2200, 4000]
+    return {"series": ending_now(counts), "question": Question(Event(decline=0.5), 10)}
+
+
 TARGET = {"question": Question(Event(target=9000), 10)}
 RISE = (-0.3, -0.5, -0.01)
 BARS = [
@@ -168,7 +182,7 @@ BARS = [
     (falls((0.2, 0.01, 0.4)), "lasting_fall"),
     (falls((0.199, 0.01, 0.4)), "low_risk"),
     (falls((0.3, -0.01, 0.4)), "low_risk"),
-    (falls((0.3, 0.1, 0.4), RISE), "low_risk"),
+    (falls((0.3, 0.1, 0.4), RISE), "growing"),
     (falls((0.3, 0.1, 0.4), (-0.3, -0.5, 0.01)), "lasting_fall"),
     (falls(RISE, (0.3, 0.1, 0.4)), "lasting_fall"),
     (plans(0.051), "harmful_plan"),
@@ -181,7 +195,13 @@ BARS = [
     (chance(0.1), "possible_fall"),
     (chance(0.1) | falls(RISE), "growing"),
     (chance(0.5) | falls(RISE), "likely_fall"),
-    (chance(0.099) | falls(RISE), "low_risk"),
+    (chance(0.099) | falls(RISE), "growing"),
+    (downturn(0.2), "downturn"),
+    (downturn(0.199), "low_risk"),
+    (downturn(0.199) | falls(RISE), "growing"),
+    (dips(2) | usual("halving", 0.5), "usual_dips"),
+    (dips(2) | usual("halving", 0.499), "low_risk"),
+    (dips(1) | usual("halving", 0.5), "likely_halving"),
     (chance(0.099, 0.1), "not_ruled_out"),
     (chance(0.05, 0.099), "low_risk"),
     (chance(0.5) | TARGET, "target_likely"),
@@ -213,6 +233,8 @@ def test_each_graver_fact_takes_the_lead_from_all_those_before():
         ("few", size(500, True)),
         ("likely_halving", usual("halving", 0.9)),
         ("likely_fall", chance(0.9)),
+        ("usual_dips", dips(2) | size(4000, False)),
+        ("downturn", downturn(0.3)),
         ("harmful_plan", plans(0.1)),
         ("lasting_fall", falls((0.3, 0.1, 0.4))),
         ("stock_red", {"benchmarks": SimpleNamespace(status="red")}),

@@ -85,7 +85,7 @@ def test_a_track_record_pools_the_range_that_holds_the_chance():
     rows.append(("50-100%", 20, 0.8, 0.67))
     rows = [dict(zip(["range", "forecasts", "said", "happened"], row, strict=True)) for row in rows]
     found = [_track_record._fared(rows, chance, "leks", "were lost") for chance in (0.19, 0.2, 1)]
-    assert list(map(figures_in, found)) == [["1 in 8", "1 in 4"], [], ["4 in 5", "2 in 3"]]
+    assert list(map(figures_in, found)) == [["0%", "20%", "1 in 4"], [], ["50%", "100%", "2 in 3"]]
 
 
 @pytest.mark.parametrize(
