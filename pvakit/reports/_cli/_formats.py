@@ -28,8 +28,9 @@ _CATEGORIES = {
 
 def _spreadsheet_safe(value: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running text such as =1+1."""
-    text = " ".join(value) if isinstance(value, list) else value
-    text = json.dumps(text, ensure_ascii=False) if isinstance(text, dict) else text
+    is_sentences = isinstance(value, list) and all(isinstance(item, str) for item in value)
+    text = " ".join(value) if is_sentences else value
+    text = json.dumps(text, ensure_ascii=False) if isinstance(text, dict | list) else text
     is_formula = isinstance(text, str) and text.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{text}" if is_formula else text
 
