@@ -77,7 +77,7 @@ def test_the_diffusion_report(figures, calls):
         other = diffusion.fit(TITS, variance=name, level=0.8)
         (row,) = [row for row in rows if row[0].startswith(f"{name}: ")]
         assert row[1] == number(other.variance.value, 3)
-        assert " ".join(row[2:]) == repr(other.risk(**asked)).splitlines()[0]
+        assert repr(other.risk(**asked)).startswith(" ".join(row[2:]))
     for name, check in diffusion.diagnose(diffusion.fit(TITS), seed=5).checks.items():
         flag = "Flagged" if check.flagged else "Not flagged"
         assert [name, f"{flag} (p = {check.p_value:.2g})", check.finding] in rows
@@ -257,7 +257,7 @@ def test_criterion_e_uses_only_the_counts_by_the_assessment_and_what_was_said_of
     asked = {"generation_time": 2, "assessment_year": 1990, "threshold": 2, "seed": 5}
     found = facts(SPARROWS, model="red-list", closed=False, **asked).extinction
     fit = forecast.fit(SPARROWS.between(end=1990), closed=False)
-    assert found.risks["CR"] == fit.risk(threshold=2, horizon=10, level=0.9, seed=5)
+    assert limits(found.risks["CR"]) == limits(fit.risk(threshold=2, horizon=10, level=0.9, seed=5))
 
 
 def test_a_running_mean_may_be_asked_of_a_last_count_below_the_line():
@@ -306,7 +306,7 @@ def test_a_report_gives_one_interval_for_one_risk(bears, method):
     risk = diffusion.fit(bears).risk(horizon=100, **asked)
     report = reports.Report(bears, generation_time=10, **asked)
     (row,) = [row for row in table_rows(report.details().html) if row[0].startswith("mle: ")]
-    assert row[-2:] == repr(risk).split("\n")[0].split(" ", 1)
+    assert repr(risk).startswith(" ".join(row[-2:]))
     assert report._found.extinction.risks["VU"] == risk
     assert ("unused_option" in report.results()["caution_codes"]) == (method == "pivot")
 

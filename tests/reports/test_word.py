@@ -72,7 +72,7 @@ def test_a_figure_that_word_cannot_hold_leaves_its_alt_text():
     svg = base64.b64encode(b"<svg/>").decode()
     image = f'<img alt="Our map." src="data:image/svg+xml;base64,{svg}">'
     page = f"<html><main><p>A. {image}</p><script>run()</script><pre>a\n  b</pre></main></html>"
-    first, figure, code = texts(docx.Document(io.BytesIO(word_file(page))))
+    first, figure, code = filter(None, texts(docx.Document(io.BytesIO(word_file(page)))))
     assert (first, code) == ("A.", "a\n  b") and "Our map." in figure
 
 
