@@ -1,7 +1,6 @@
 """A risk curve with its band, and chances from simulated futures."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
@@ -9,10 +8,7 @@ from scipy import special
 from ._core._cautions import Caution, Cautions
 from ._core._checks import Floats
 from ._display import _wording
-from .estimate import Estimate, Result, Risk, risk_from_logits
-
-if TYPE_CHECKING:
-    import pandas as pd
+from .estimate import Estimate, Frame, Result, Risk, data_frame, risk_from_logits
 
 __all__ = ["Chance", "RiskCurve"]
 
@@ -63,13 +59,11 @@ class RiskCurve(Result):
         logits = tuple(self.logits[:, index].tolist())
         return risk_from_logits(logits, self.level, self.method, self.cautions, self.watched)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return one row for each point, with the risk, its limits and their logarithms."""
-        import pandas as pd
-
         plain = {"value": self.value, "lower": self.lower, "upper": self.upper}
         logs = zip(plain, special.log_expit(self.logits), strict=True)
-        return pd.DataFrame({self.over: self.points, **plain, **{f"log_{k}": v for k, v in logs}})
+        return data_frame({self.over: self.points, **plain, **{f"log_{k}": v for k, v in logs}})
 
     def _title(self) -> str:
         watched = f", watched {self.watched}" if self.watched else ""

@@ -3,13 +3,10 @@
 import csv
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ._core import _checks
+from .estimate import Frame
 from .series import CountSeries
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 __all__ = ["describe", "load", "names", "path", "study"]
 
@@ -63,7 +60,7 @@ def study_rows(name: str, **wanted: object) -> list[dict[str, str]]:
     return [row for row in rows if all(row[key] == str(value) for key, value in wanted.items())]
 
 
-def study(name: str) -> "pd.DataFrame":
+def study(name: str) -> Frame:
     """Return the table of one of the book's long studies. Its columns may change between releases.
 
     >>> sorted(set(study("observation_error")["estimator"]))

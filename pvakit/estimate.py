@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ._core._cautions import Cautions
 from ._display import _html, _wording
@@ -11,6 +11,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 __all__ = ["Estimate", "Risk"]
+
+Frame: TypeAlias = "pd.DataFrame"
+
+
+def data_frame(data: Any, **options: Any) -> Frame:
+    """``pandas.DataFrame``. pandas is slow to import, so that waits until a table is wanted."""
+    import pandas as pd
+
+    return pd.DataFrame(data, **options)
 
 
 class Result:
@@ -25,10 +34,8 @@ class Result:
     def _rows(self) -> "dict[str, Estimate | float | str]":
         raise NotImplementedError
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return the result as a pandas table."""
-        import pandas as pd
-
         columns = ["value", "lower", "upper", "level", "method"]
         rows = {
             name: {key: getattr(item, key) for key in columns}
@@ -36,7 +43,7 @@ class Result:
             else {"value": item}
             for name, item in self._rows().items()
         }
-        frame = pd.DataFrame(list(rows.values()), index=list(rows), columns=columns)
+        frame = data_frame(list(rows.values()), index=list(rows), columns=columns)
         return frame.rename_axis("quantity")
 
     def _cells(self) -> list[tuple[str, str, str]]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +13,7 @@ from ._core._checks import Floats
 from ._core._combining import WAYS, combined
 from ._display import _wording
 from .errors import InputError
-from .estimate import Estimate, Result
-
-if TYPE_CHECKING:
-    import pandas as pd
+from .estimate import Estimate, Frame, Result, data_frame
 
 __all__ = ["CountSeries"]
 
@@ -193,11 +190,9 @@ class CountSeries(Result):
             return _within(self, self.times[kept][0], self.times[kept][-1], note)
         return self._part(kept, (*self.notes, note))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return a pandas table with the columns ``time``, ``count`` and any ``standard_error``."""
-        import pandas as pd
-
-        frame = pd.DataFrame({"time": self.times, "count": self.counts})
+        frame = data_frame({"time": self.times, "count": self.counts})
         if self.standard_errors is not None:
             frame["standard_error"] = self.standard_errors
         return frame

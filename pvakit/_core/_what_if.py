@@ -3,22 +3,19 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._display import _html, _wording
 from ..errors import InputError
-from ..estimate import Estimate, Risk, Tabular, tail_shares
+from ..estimate import Estimate, Frame, Risk, Tabular, data_frame, tail_shares
 from . import _checks, _engine
 from ._cautions import Cautions
 from ._checks import Floats, Seed
 from ._events import Event
 from ._scenario import Scenario, checked, model_changes
 from ._simulation import Simulator
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -54,9 +51,8 @@ class WhatIf(Tabular):
     growth_ratios: dict[str, Estimate] = field(default_factory=dict)
     without_compensation: "WhatIf | None" = None
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return one row for each scenario."""
-        import pandas as pd
 
         def ends(name: str, estimates: Mapping[str, Estimate]) -> dict[str, list[float]]:
             parts = {"": "value", "_lower": "lower", "_upper": "upper"} if estimates else {}
@@ -69,7 +65,7 @@ class WhatIf(Tabular):
             columns |= ends("uncompensated_risk", other.risks)
             columns |= ends("uncompensated_size_ratio", other.size_ratios)
             columns |= ends("uncompensated_growth_ratio", other.growth_ratios)
-        return pd.DataFrame(columns, index=list(self.risks)).rename_axis("scenario")
+        return data_frame(columns, index=list(self.risks)).rename_axis("scenario")
 
     def _title(self) -> str:
         return f"The chance that the population {self.event} within {self.horizon:g} years"

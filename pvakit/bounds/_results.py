@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +10,8 @@ from scipy import special
 from .._core import _checks
 from .._core._checks import Floats
 from .._display import _wording
-from ..estimate import Estimate, Result
+from ..estimate import Estimate, Frame, Result, data_frame
 from ._interval import Interval
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _TAIL = 0.025  # of the Monte Carlo limits
 
@@ -42,11 +38,9 @@ class Bounds(Result):
     outer_lower: Floats
     outer_upper: Floats
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return one row for each pair of bounds."""
-        import pandas as pd
-
-        return pd.DataFrame({name: np.ravel(values) for name, values in vars(self).items()})
+        return data_frame({name: np.ravel(values) for name, values in vars(self).items()})
 
     def _title(self) -> str:
         return "Bounds"
@@ -106,7 +100,7 @@ class QuasiExtinction(Result):
             outer = np.fmax(lower - margins[0], 0), upper + margins[1]
         return Bounds(lower, upper, errors[0], errors[1], *outer)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return the bounds at 100 thresholds that span the simulated minima."""
         ends = np.clip([self.minima.lower.min(), self.minima.upper.max()], 1e-300, 1e300)
         thresholds = np.geomspace(ends[0], ends[1], 100)
@@ -142,11 +136,9 @@ class SecondOrder(Result):
         lower, upper = np.quantile(risks, [tail, 1 - tail]).tolist()
         return Estimate(float(risks.mean()), lower, upper, level, "second-order")
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return each draw of the parameters, with its expected minimum size."""
-        import pandas as pd
-
-        frame = pd.DataFrame(self._parameters, columns=["initial", "mean_growth", "growth_sd"])
+        frame = data_frame(self._parameters, columns=["initial", "mean_growth", "growth_sd"])
         return frame.assign(expected_minimum=self._minima.mean(axis=1))
 
     def _title(self) -> str:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,13 +11,10 @@ from .._core import _checks
 from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
 from ..errors import InputError
-from ..estimate import Estimate, Result
+from ..estimate import Estimate, Frame, Result, data_frame
 from ._extinction_time import log_mean_extinction_time
 from ._likelihood import Summary, Survey
 from ._model import LABELS, Model
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 COLUMNS = ("growth_rate", "capacity", "environmental_sd", "log_mean_extinction_time")
 _MOST_ROUNDS = 200
@@ -66,11 +62,9 @@ class Bootstrap(Result):
             "dropped.",
         )
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return one row for each series that was kept."""
-        import pandas as pd
-
-        return pd.DataFrame({name: getattr(self, name) for name in COLUMNS})
+        return data_frame({name: getattr(self, name) for name in COLUMNS})
 
     def _title(self) -> str:
         return f"Mean estimates from {self.kept:,} simulated series"
@@ -103,13 +97,11 @@ class Correction(Result):
             raise InputError(self.cautions[0])
         return Model(*self._history[-1, :3])
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return each round's parameters, its mean estimates and the number of series kept."""
-        import pandas as pd
-
         columns = [*COLUMNS[:3], *(f"mean_{name}" for name in COLUMNS[:3]), "kept"]
-        rounds = pd.RangeIndex(1, len(self._history) + 1, name="round")
-        return pd.DataFrame(self._history, index=rounds, columns=columns).astype({"kept": int})
+        frame = data_frame(self._history, index=range(1, len(self._history) + 1), columns=columns)
+        return frame.astype({"kept": int}).rename_axis("round")
 
     def _title(self) -> str:
         return "Bias correction"

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,15 +11,12 @@ from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats
 from .._display import _wording
 from ..errors import InputError
-from ..estimate import Estimate, Result, Risk, risk_from_logits
+from ..estimate import Estimate, Frame, Result, Risk, data_frame, risk_from_logits
 from ._bootstrap import COLUMNS, Bootstrap, correct, resample, too_few
 from ._extinction_time import log_mean_extinction_time
 from ._inversion import invert
 from ._likelihood import Summary, Survey
 from ._model import LABELS, risk_logit
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MAP_POINTS = 14
 _OPEN_LOWER_LIMITS = (0.0, 0.0, 0.0, -math.inf)
@@ -60,11 +57,9 @@ class Intervals(Result):
         value, lower, upper = (risk_logit(t, horizon) for t in (time.value, time.upper, time.lower))
         return risk_from_logits((value, lower, upper), time.level, time.method, self.cautions)
 
-    def samples(self) -> "pd.DataFrame":
+    def samples(self) -> Frame:
         """Return the replicates behind the limits. Some may sit at an end of the range searched."""
-        import pandas as pd
-
-        return pd.DataFrame(self._values.T, columns=list(COLUMNS))
+        return data_frame(self._values.T, columns=list(COLUMNS))
 
     def _title(self) -> str:
         return "Canonical model, in individuals and generations"

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
 from .._display import _wording
 from ..errors import InputError
-from ..estimate import Estimate, Result
+from ..estimate import Estimate, Frame, Result, data_frame
 from ._extinction_time import log_mean_extinction_time
 from ._harvest import Harvest, terms_of
 from ._stepping import (
@@ -23,9 +22,6 @@ from ._stepping import (
     record_paths,
     step_counts,
 )
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _STEPS_BETWEEN_SWEEPS = 4096  # the dead are dropped from a block this often
 
@@ -69,11 +65,9 @@ class ExtinctionTimes(Result):
         )
         return (Caution("censored", finding, "Raise max_time, or use log_mean_extinction_time."),)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return one row for each run."""
-        import pandas as pd
-
-        return pd.DataFrame({"time": self.times, "censored": self.censored})
+        return data_frame({"time": self.times, "censored": self.censored})
 
     def _title(self) -> str:
         return f"{len(self.times):,} simulated extinction times, in generations"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,14 +15,11 @@ from scipy import special
 from .._compute import _parallel
 from .._core import _checks
 from .._core._checks import Seed
-from ..estimate import Estimate, Result
+from ..estimate import Estimate, Frame, Result, data_frame
 from ._formulas import risk_logits, standardise
 from ._limits import BOOTSTRAP_REPLICATES, METHODS, limit_logits
 from ._pivot import pivot_areas, scales_for
 from ._simulate import sample_estimates
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -33,15 +30,13 @@ class CoverageStudy(Result):
     replicates: int
     level: float
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return one row for each cell and method.
 
         ``miss`` is the share of intervals that miss the true ``risk``. It is the sum of
         ``too_low`` (the whole interval lies below the truth) and ``too_high``.
         """
-        import pandas as pd
-
-        return pd.DataFrame(self._records)
+        return data_frame(self._records)
 
     def _title(self) -> str:
         return f"Miss rates (nominal {1 - self.level:.1%}; {self.replicates:,} replicates a cell)"

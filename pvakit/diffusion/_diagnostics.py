@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
@@ -12,13 +11,10 @@ from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats, Seed
 from .._display import _html, _wording
 from ..errors import InputError
-from ..estimate import Estimate, Result
+from ..estimate import Estimate, Frame, Result, data_frame
 from ._fit import Fit
 from ._simulate import simulate
 from ._variances import lag_one_correlation, observation_error_evidence, scaled_residuals
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _FEWEST_COUNTS = 6
 
@@ -71,12 +67,10 @@ class Diagnostics(Result):
     outliers: Floats
     cautions: Cautions = ()
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return one row for each check."""
-        import pandas as pd
-
         columns = ["name", "p_value", "flagged", "finding", "advice"]
-        return pd.DataFrame(map(vars, self.checks.values()), columns=columns).set_index("name")
+        return data_frame(map(vars, self.checks.values()), columns=columns).set_index("name")
 
     def _title(self) -> str:
         return "Checks of the diffusion approximation"

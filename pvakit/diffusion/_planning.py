@@ -4,7 +4,6 @@ import math
 from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
@@ -13,13 +12,10 @@ from .._core import _checks
 from .._core._cautions import Caution, Cautions
 from .._core._checks import Floats
 from .._display import _wording
-from ..estimate import Estimate, Result
+from ..estimate import Estimate, Frame, Result, data_frame
 from ._formulas import risk_logits, standardise
 from ._limits import limit_logits
 from ._simulate import quasi_random_draws
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _ASSUMED_PARAMETERS = Caution(
     "assumed_parameters",
@@ -51,11 +47,9 @@ class Plan(Result):
     chances: Floats
     cautions: Cautions = (_ASSUMED_PARAMETERS,)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return the chance of a clear answer for each length of record."""
-        import pandas as pd
-
-        return pd.DataFrame({"years": self.lengths, "chance": self.chances})
+        return data_frame({"years": self.lengths, "chance": self.chances})
 
     def _title(self) -> str:
         return f"Showing that the risk is {self.side} {_wording.level(self.risk_threshold)}"

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
@@ -12,14 +11,11 @@ from .._core._cautions import Cautions
 from .._core._checks import Floats
 from .._display import _html, _wording
 from ..errors import InputError
-from ..estimate import Tabular
+from ..estimate import Frame, Tabular, data_frame
 from ..series import CountSeries
 from ._fit import Fit, fitted, prepared
 from ._projection import GrowthFit
 from ._regression import MODELS
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _WORTH_A_CAUTION = 0.2  # of the weight
 
@@ -53,10 +49,8 @@ class Comparison(GrowthFit, Tabular):
         """The fit with the lowest AICc."""
         return next(iter(self.fits.values()))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return a row for each model that could be fitted, best first."""
-        import pandas as pd
-
         rows = {
             name: {
                 "parameters": MODELS[name],
@@ -66,7 +60,7 @@ class Comparison(GrowthFit, Tabular):
             }
             for name, fit in self.fits.items()
         }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+        return data_frame(list(rows.values()), index=list(rows)).rename_axis("model")
 
     def _parameter_draws(self, count: int, random: np.random.Generator) -> Floats:
         edges = np.round(count * np.cumsum([0, *self.weights.values()])).astype(int)

@@ -9,7 +9,7 @@ import numpy as np
 from .._core._cautions import Caution, Cautions
 from .._display import _html, _wording
 from ..errors import InputError
-from ..estimate import Tabular
+from ..estimate import Frame, Tabular, data_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +22,7 @@ _ENOUGH_WINDOWS = 50
 _ENOUGH_SOURCES = 5
 
 
-def _window_count(forecasts: "pd.DataFrame") -> int:
+def _window_count(forecasts: Frame) -> int:
     return len(forecasts[["population", "origin"]].drop_duplicates())
 
 
@@ -39,7 +39,7 @@ class Hindcast(Tabular):
         negative decline. For extinction the decline is 1, and there are no bands.
     """
 
-    forecasts: "pd.DataFrame"
+    forecasts: Frame
     years: int
     horizon: int
     notes: tuple[str, ...]
@@ -71,7 +71,7 @@ class Hindcast(Tabular):
             raise InputError("No forecast meets that condition. Choose a wider one.")
         return replace(self, forecasts=self.forecasts[chosen], notes=())
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return a row of scores for each model.
 
         ``constant`` is the Brier score of the base rate: giving every window the share of events
@@ -80,8 +80,6 @@ class Hindcast(Tabular):
         ``brier_se`` and ``gain_se`` are standard errors of the score, and of its lead over the
         base rate. They are NaN with fewer than five sources.
         """
-        import pandas as pd
-
         rows = {}
         for model, part in self.forecasts.groupby("model", sort=False):
             errors = (part["chance"] - part["happened"]) ** 2
@@ -98,16 +96,14 @@ class Hindcast(Tabular):
                 "said": part["chance"].mean(),
                 "happened": part["happened"].mean(),
             }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+        return data_frame(list(rows.values()), index=list(rows)).rename_axis("model")
 
-    def reliability(self) -> "pd.DataFrame":
+    def reliability(self) -> Frame:
         """Return, for each model and range of chance, the mean chance and the share that happened.
 
         ``se`` is the standard error of their difference: from resampling whole sources, or the
         binomial one if that is larger.
         """
-        import pandas as pd
-
         ranges = _EXTINCTION_RANGES if self.event == "extinction" else _RANGES
         place = np.searchsorted(ranges[1:-1], self.forecasts["chance"], side="right")
         rows = []
@@ -126,7 +122,7 @@ class Hindcast(Tabular):
                         "se": np.fmax(binomial, resampled),
                     }
                 )
-        return pd.DataFrame(rows)
+        return data_frame(rows)
 
     def _standard_error(self, values: "pd.Series", sources: "pd.Series") -> float:
         """The standard error of the mean, by a cluster bootstrap over sources."""

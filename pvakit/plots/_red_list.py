@@ -1,19 +1,15 @@
 """The three pictures of a reduction that Red List assessors use."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from .._display import _wording
 from ..errors import InputError
+from ..estimate import Frame
 from ..iucn import DECLINE_BARS, Reduction
 from ._results import axes_or_new, counts, log_size_axis
 from ._style import BLUE, ORANGE
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # Higher categories are darker, so that the order is clear with any colour vision.
 _SHADES = {"not met": "#DDDDDD", "VU": "#F7D98B", "EN": "#E69F00", "CR": "#9E3A00"}
@@ -60,7 +56,7 @@ def reduction_chances(result: Reduction, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def reduction_history(history: "pd.DataFrame", *, ax: Axes | None = None) -> Axes:
+def reduction_history(history: Frame, *, ax: Axes | None = None) -> Axes:
     """Draw ``Reduction.history()``: each year's chances, with its category named above."""
     ax = axes_or_new(ax)
     below = np.zeros(len(history))

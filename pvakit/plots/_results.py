@@ -13,13 +13,11 @@ from scipy import special
 
 from .._core import _checks
 from .._display import _wording
-from ..estimate import Estimate
+from ..estimate import Estimate, Frame, data_frame
 from ..series import CountSeries, unit_of
 from ._style import BLUE, GREY, PURPLE, RED, subplots
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from ..bounds import QuasiExtinction
     from ..curves import RiskCurve
     from ..diffusion import Diagnostics
@@ -165,14 +163,12 @@ def benchmarks(result: "Benchmarks", *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def risk_table(risks: Mapping[str, Estimate]) -> "pd.DataFrame":
+def risk_table(risks: Mapping[str, Estimate]) -> Frame:
     """Return a table of several risks and their limits, as percentages with two digits.
 
     >>> risk_table({"bears": Estimate(0.0969, 1e-5, 0.9898)}).loc["bears"].tolist()
     ['9.7%', 'under 0.1%', '99%']
     """
-    import pandas as pd
-
-    rows = {name: [risk.value, risk.lower, risk.upper] for name, risk in risks.items()}
+    rows = [[risk.value, risk.lower, risk.upper] for risk in risks.values()]
     columns = ["risk", "lower limit", "upper limit"]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).map(_wording.two_digits)
+    return data_frame(rows, index=list(risks), columns=columns).map(_wording.two_digits)
