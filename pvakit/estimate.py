@@ -74,16 +74,15 @@ class Result:
         header = ["quantity", "value", "interval"][:used]
         return _html.Table(header, [row[:used] for row in cells], self._title())
 
-    def _brief_table(self) -> _html.Table:
-        """For a notebook: the same, rounded to what the data can bear."""
-        if type(self)._table is not Result._table or type(self)._cells is not Result._cells:
-            return self._table()
-        return self._table_from([(name, *_brief(item)) for name, item in self._rows().items()])
-
     def _repr_html_(self) -> str:
+        """For a notebook. Unless a result words its own table, round to what the data can bear."""
+        if type(self)._table is Result._table and type(self)._cells is Result._cells:
+            table = self._table_from([(name, *_brief(item)) for name, item in self._rows().items()])
+        else:
+            table = self._table()
         return _html.render(
             "result.html",
-            table=self._brief_table(),
+            table=table,
             notes=getattr(self, "notes", ()),
             cautions=getattr(self, "cautions", ()),
         )
@@ -216,13 +215,8 @@ def value_text(estimate: Estimate) -> str:
     return estimate._texts()[0]
 
 
-def _limits_text(estimate: Estimate) -> str:
-    """Such as ``(0.01, 0.3)``."""
-    _, lower, upper = estimate._texts()
-    return f"({lower}, {upper})"
-
-
 def interval_text(estimate: Estimate) -> str:
     """Such as ``(0.01, 0.3), 95% wz interval``."""
+    _, lower, upper = estimate._texts()
     kind = " ".join(filter(None, [_wording.level(estimate.level), estimate.method, "interval"]))
-    return f"{_limits_text(estimate)}, {kind}"
+    return f"({lower}, {upper}), {kind}"

@@ -1,5 +1,6 @@
 """The event that a chance is about: how it is checked, looked for in futures, and worded."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
@@ -14,7 +15,7 @@ from . import _checks
 from ._cautions import Caution, Cautions
 from ._checks import Floats
 from ._individuals import why_not_individuals
-from ._thresholds import fraction_left
+from ._thresholds import log_distance
 
 SUBJECTS = ("counts", "population")
 MEANS = ("arithmetic", "geometric")
@@ -71,8 +72,11 @@ class Event:
             return target if self.abundance is None else target * today / self.abundance
         if self.is_extinction:
             return 0.0
-        left = fraction_left(self.threshold, self.decline, self.abundance)
-        return self.threshold if left is None else left * today * (1 + 1e-12)
+        # Only a decline or an abundance makes it relative to today's size, so no size is given.
+        distance = log_distance(math.inf, "", self.threshold, self.decline, self.abundance)
+        if self.decline is None and self.abundance is None:
+            return self.threshold
+        return math.exp(-distance) * today * (1 + 1e-12)
 
     def _last_counts(self, series: CountSeries) -> Floats:
         """The mean count in each of the last ``mean_of`` years; NaN where there is none."""

@@ -6,6 +6,7 @@ declaration.
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
 from . import _checks
@@ -44,9 +45,7 @@ def number_or_word(text: str) -> float | str:
 
 
 def positive(name: str, placeholder: str, help: str, **more: Any) -> Option:
-    def check(name: str, value: Any) -> float:
-        return _checks.number(name, value, "positive")
-
+    check = partial(_checks.number, sign="positive")
     return Option(name, placeholder, help, check, number_or_word, **more)
 
 
@@ -63,9 +62,7 @@ def whole(name: str, help: str) -> Option:
 
 
 def non_negative(name: str, placeholder: str, help: str, **more: Any) -> Option:
-    def check(name: str, value: Any) -> float:
-        return _checks.number(name, value, "non-negative")
-
+    check = partial(_checks.number, sign="non-negative")
     return Option(name, placeholder, help, check, number_or_word, **more)
 
 

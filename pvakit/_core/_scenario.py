@@ -136,15 +136,6 @@ def acts_in(scenario: Scenario, times: Floats | float) -> np.ndarray:
     return (first <= years) & (years <= (math.inf if scenario.end is None else scenario.end))
 
 
-def check_period(scenario: Scenario, last_time: float) -> None:
-    last = math.floor(last_time)
-    if any(year is not None and year < last for year in (scenario.start, scenario.end)):
-        raise InputError(
-            f"A scenario starts or ends before the last count, in {last}, and the counts show what "
-            f"it did by then. Give years from {last + 1} on."
-        )
-
-
 def checked(
     scenario: object, series: CountSeries | None = None, *, abundance: bool = False
 ) -> Scenario:
@@ -154,7 +145,12 @@ def checked(
     scenario = scenario or Scenario()
     if series is None:
         return scenario
-    check_period(scenario, series.times[-1])
+    last = math.floor(series.times[-1])
+    if any(year is not None and year < last for year in (scenario.start, scenario.end)):
+        raise InputError(
+            f"A scenario starts or ends before the last count, in {last}, and the counts show what "
+            f"it did by then. Give years from {last + 1} on."
+        )
     if (
         (scenario.harvest or scenario.release)
         and not abundance

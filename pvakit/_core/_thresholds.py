@@ -15,9 +15,10 @@ DYING_OUT = (
 )
 
 
-def _check_stated_once(
-    threshold: float | None, decline: float | None, abundance: float | None
-) -> None:
+def log_distance(
+    size: float, what: str, threshold: float | None, decline: float | None, abundance: float | None
+) -> float:
+    """ln(size / threshold), however the user stated the threshold. ``what`` names the size."""
     if (threshold is None) == (decline is None):
         raise InputError(
             "Give either a threshold (the size that counts as extinct) or a decline (the "
@@ -25,22 +26,11 @@ def _check_stated_once(
         )
     if decline is not None and abundance is not None:
         raise InputError("A decline is a fraction, so it needs no abundance. Leave one out.")
-
-
-def _positive(threshold: float | None) -> float:
-    if threshold == 0:
-        raise InputError(DYING_OUT)
-    return _checks.number("threshold", threshold, "positive")
-
-
-def log_distance(
-    size: float, what: str, threshold: float | None, decline: float | None, abundance: float | None
-) -> float:
-    """ln(size / threshold), however the user stated the threshold. ``what`` names the size."""
-    _check_stated_once(threshold, decline, abundance)
     if decline is not None:
         return -math.log1p(-_checks.fraction("decline", decline))
-    threshold = _positive(threshold)
+    if threshold == 0:
+        raise InputError(DYING_OUT)
+    threshold = _checks.number("threshold", threshold, "positive")
     if abundance is not None:
         size = _checks.number("abundance", abundance, "positive")
         what = "today's abundance"
@@ -71,14 +61,3 @@ def check_not_reached(
         )
     if threshold and abundance is None:
         log_distance(float(seen.counts[-1]), "the last count", threshold, None, None)
-
-
-def fraction_left(
-    threshold: float | None, decline: float | None, abundance: float | None
-) -> float | None:
-    """The threshold over today's size; None if it was given in the counts' own units."""
-    _check_stated_once(threshold, decline, abundance)
-    if decline is None and abundance is None:
-        _positive(threshold)
-        return None
-    return math.exp(-log_distance(math.nan, "", threshold, decline, abundance))

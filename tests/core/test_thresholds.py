@@ -6,6 +6,7 @@ import pytest
 
 from pvakit import CountSeries
 from pvakit._core import _thresholds
+from pvakit._core._events import Event
 from pvakit.errors import ThresholdReached
 
 
@@ -20,8 +21,8 @@ from pvakit.errors import ThresholdReached
 )
 def test_the_distance_is_the_log_of_size_over_threshold(stated, ratio):
     assert _thresholds.log_distance(80, "", *stated) == pytest.approx(math.log(ratio))
-    left = _thresholds.fraction_left(*stated)
-    assert left == (None if stated[1:] == (None, None) else pytest.approx(1 / ratio))
+    assert Event(*stated).size(80) == pytest.approx(80 / ratio)
+    assert (Event(*stated).size(1) == stated[0]) is (stated[1:] == (None, None))
 
 
 def test_only_the_final_zeros_are_named():
