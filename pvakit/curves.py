@@ -94,17 +94,6 @@ def support_cautions(share: float, replicates: int) -> Cautions:
     return (Caution("few_futures", finding, severity="minor"),)
 
 
-def monte_carlo_risk(fell: np.ndarray, cautions: Cautions, watched: str) -> Risk:
-    """The share of futures that fell, with Clopper and Pearson's 95% limits for it."""
-    runs = fell.size
-    falls = int(fell.sum())
-    lower = special.betaincinv(falls, runs - falls + 1, 0.025) if falls else 0.0
-    upper = special.betaincinv(falls + 1, runs - falls, 0.975) if falls < runs else 1.0
-    logits = special.logit([supported(falls / runs, runs), lower, upper]).tolist()
-    cautions += support_cautions(falls / runs, runs)
-    return risk_from_logits(tuple(logits), 0.95, "Monte Carlo", cautions, watched)
-
-
 @dataclass(frozen=True, repr=False)
 class Chance(Estimate):
     """One probability: what any fit's ``chance`` returns.

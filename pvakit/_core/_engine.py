@@ -15,14 +15,14 @@ from scipy import special
 
 from .._compute._progress import progress_bar
 from .._display import _wording
-from ..curves import Chance, RiskCurve, monte_carlo_risk, support_cautions, supported
+from ..curves import Chance, RiskCurve, support_cautions, supported
 from ..errors import InputError
-from ..estimate import Risk, tail_shares
+from ..estimate import Risk, risk_from_logits, tail_shares
 from ..series import year_of
 from . import _checks
 from ._cautions import Caution, Cautions
 from ._checks import Floats, Seed
-from ._events import Event
+from ._events import SUBJECTS, Event
 from ._scenario import Scenario, checked
 from ._simulation import LARGEST, Simulation, Simulator
 from ._thresholds import DYING_OUT, check_not_reached
@@ -47,8 +47,14 @@ class Outcome(NamedTuple):
     cautions: Cautions
 
     def risk(self) -> Risk:
-        """The chance, with limits for the simulation's own error."""
-        return monte_carlo_risk(np.isfinite(self.times), self.cautions, self.watched)
+        """The chance, with Clopper and Pearson's 95% limits for the simulation's own error."""
+        runs = len(self.times)
+        falls = int(np.isfinite(self.times).sum())
+        lower = special.betaincinv(falls, runs - falls + 1, 0.025) if falls else 0.0
+        upper = special.betaincinv(falls + 1, runs - falls, 0.975) if falls < runs else 1.0
+        logits = special.logit([supported(falls / runs, runs), lower, upper]).tolist()
+        cautions = self.cautions + support_cautions(falls / runs, runs)
+        return risk_from_logits(tuple(logits), 0.95, "Monte Carlo", cautions, self.watched)
 
     def chance(self, last_time: float) -> Chance:
         risk, count = self.risk(), len(self.times)
@@ -161,6 +167,18 @@ def futures(
             bar.update()
 
 
+def paths(
+    model: Simulator, ahead: Floats, replicates: int, seed: Seed, of: str, scenario: Scenario | None
+) -> Floats:
+    """All the futures in one array, as ``simulate`` returns them."""
+    replicates = _checks.whole("replicates", replicates)
+    _checks.array_size(replicates, len(ahead))
+    counted = _checks.choice("of", of, SUBJECTS) == "counts"
+    scenario = _acting(scenario, model)
+    batches = futures(model, ahead, replicates, seed, counted=counted, scenario=scenario)
+    return np.vstack([sizes for _, sizes in batches])
+
+
 def _check_length(times: float) -> None:
     if times > _MOST_TIMES:
         raise InputError(
@@ -195,7 +213,7 @@ def _check_event(model: Simulator, event: Event) -> None:
         check_not_reached(model.as_counted)
 
 
-def acting(scenario: object, model: Simulator, *, abundance: bool = False) -> Scenario | None:
+def _acting(scenario: object, model: Simulator, *, abundance: bool = False) -> Scenario | None:
     """The checked scenario, or None if it changes nothing."""
     own = checked(scenario, model.series, abundance=abundance or model._takes_any_unit)
     return None if replace(own, compensation=True) == Scenario() else own
@@ -221,7 +239,7 @@ def run(
     """
     _check_event(model, event)
     replicates = _checks.whole("replicates", replicates, minimum=10)
-    scenario = acting(scenario, model, abundance=event.abundance is not None)
+    scenario = _acting(scenario, model, abundance=event.abundance is not None)
     horizon = float(horizons.max())
     is_applied = scenario is None or model._applies(scenario)
     if continuous and not is_applied:

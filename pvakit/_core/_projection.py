@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..estimate import Result, Risk
 from . import _checks, _engine
 from ._checks import Floats, Seed
-from ._events import SUBJECTS, Event
+from ._events import Event
 from ._scenario import Scenario
 from ._simulation import Simulator
 
@@ -54,14 +54,7 @@ class ProjectionModel(Simulator, Result):
                 f"({_wording.exact(last)}). Give the times themselves, such as "
                 f"{_wording.exact(last + 10)}, and not the number of steps ahead."
             )
-        replicates = _checks.whole("replicates", replicates)
-        _checks.array_size(replicates, len(moments))
-        counted = _checks.choice("of", of, SUBJECTS) == "counts"
-        scenario = _engine.acting(scenario, self)
-        batches = _engine.futures(
-            self, moments - last, replicates, seed, counted=counted, scenario=scenario
-        )
-        return np.vstack([sizes for _, sizes in batches])
+        return _engine.paths(self, moments - last, replicates, seed, of, scenario)
 
     def chance(
         self,

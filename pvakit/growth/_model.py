@@ -115,11 +115,7 @@ class Model:
         """Return an array of shape (replicates, years + 1), which begins with ``start``."""
         model = self._projection(start)
         ahead = np.arange(_checks.whole("years", years) + 1.0)
-        replicates = _checks.whole("replicates", replicates)
-        _checks.array_size(replicates, len(ahead))
-        plan = _engine.acting(scenario, model)
-        batches = _engine.futures(model, ahead, replicates, seed, counted=False, scenario=plan)
-        return np.vstack([sizes for _, sizes in batches])
+        return _engine.paths(model, ahead, replicates, seed, "population", scenario)
 
     def risk(
         self,
