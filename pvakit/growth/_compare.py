@@ -13,7 +13,7 @@ from .._display import _html, _wording
 from ..errors import InputError
 from ..estimate import Frame, Tabular, data_frame
 from ..series import CountSeries
-from ._fit import Fit, fitted, prepared
+from ._fit import Fit, fitter
 from ._projection import GrowthFit
 from ._regression import MODELS
 
@@ -98,12 +98,12 @@ def compare(
     level = _checks.fraction("level", level)
     if isinstance(models, str) or not len(models):
         raise InputError("models must be a list of names, such as ['independent', 'ricker'].")
-    as_counted, used, steps, cautions = prepared(series, zeros)
+    fitted = fitter(series, zeros)
     found = []
     left_out = {}
     for name in dict.fromkeys([_checks.choice("A model", name, MODELS) for name in models]):
         try:
-            found.append(fitted(as_counted, used, steps, cautions, name, level))
+            found.append(fitted(name, level))
         except InputError as error:
             left_out[name] = str(error)
     if not found:
@@ -114,12 +114,12 @@ def compare(
     weighty = [fit for name, fit in fits.items() if weights[name] >= _WORTH_A_CAUTION]
     reasons = [f"Left out. {reason.split('. ')[0]}." for reason in left_out.values()]
     return Comparison(
-        series=used,
-        as_counted=as_counted,
+        series=found[0].series,
+        as_counted=found[0].as_counted,
         fits=fits,
         weights=weights,
         left_out=left_out,
-        step=steps.step,
+        step=found[0].step,
         level=level,
         notes=(*found[0].notes, *reasons),
         cautions=tuple(dict.fromkeys(caution for fit in weighty for caution in fit.cautions)),

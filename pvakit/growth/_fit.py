@@ -1,12 +1,12 @@
 """One growth model, fitted to counts."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .._core import _checks
 from .._core._cautions import Caution, Cautions
@@ -18,7 +18,7 @@ from ..estimate import Estimate, tail_shares
 from ..series import CountSeries, observed_counts, record_cautions
 from ._model import stability_cautions
 from ._projection import GrowthFit
-from ._regression import MODELS, Regression, Steps, steps_of
+from ._regression import MODELS, Regression, steps_of
 from ._stepping import ALLEE, CENTRE, HEIGHT, SD, SLOPE, THETA, log_capacities, mean_growth
 
 _DRAWS_FOR_LIMITS = 40_000
@@ -84,7 +84,7 @@ class Fit(GrowthFit):
         for name, values in (_named(self.model, draws) | {"variance": draws[:, SD] ** 2}).items():
             if name == "variance" and len(found.shapes) > 1:
                 shape, column = ("allee_size", ALLEE) if self.model == "allee" else ("theta", THETA)
-                ends = _plausible_shapes(found, self.level)
+                ends = found.plausible_shapes(self.level)
                 estimates[shape] = Estimate(
                     float(found.coefficients[column]), *ends, self.level, "profile"
                 )
@@ -107,10 +107,6 @@ class Fit(GrowthFit):
     def _rows(self) -> dict[str, Estimate | float | str]:
         named = {name.replace("_", " "): item for name, item in self.parameters.items()}
         return {**named, "AICc": self.aicc}
-
-
-def _plausible_shapes(found: Regression, level: float) -> tuple[float, float]:
-    return found.plausible_shapes(float(special.stdtrit(found.q - 3, (1 + level) / 2)) ** 2)
 
 
 def _capacity_doubt(found: Regression) -> str:
@@ -140,7 +136,7 @@ def _cautions(found: Regression, level: float) -> Cautions:
         return ()
     cautions = [Caution("capacity", doubt)] if (doubt := _capacity_doubt(found)) else []
     if len(found.shapes) > 1:
-        lower, upper = _plausible_shapes(found, level)
+        lower, upper = found.plausible_shapes(level)
         if lower == 0 or upper == math.inf:
             name = "the Allee size" if found.model == "allee" else "theta"
             finding = f"The counts hardly identify {name}: its interval is open."
@@ -154,42 +150,33 @@ def _cautions(found: Regression, level: float) -> Cautions:
     return (*cautions, *unstable, counting_error)
 
 
-def prepared(
-    series: CountSeries, zeros: str | float | None
-) -> tuple[CountSeries, CountSeries, Steps, Cautions]:
-    """The counts as made; those that are used; their steps; and cautions."""
+def fitter(series: CountSeries, zeros: str | float | None) -> Callable[[str, float], Fit]:
+    """Prepare the counts once, and return a function that fits a model to them at a level."""
     as_counted = observed_counts(series, 5, "a growth model")
     used, cautions = without_zeros(as_counted, zeros)
     used = observed_counts(used, 5, "a growth model")
     cautions += record_cautions(used) + pattern_cautions(used)
-    return as_counted, used, steps_of(used), cautions
+    steps = steps_of(used)
 
+    def fitted(model: str, level: float) -> Fit:
+        found = Regression(steps, model)
+        q = found.q
+        p = MODELS[model]
+        return Fit(
+            series=used,
+            as_counted=as_counted,
+            model=model,
+            aicc=q * (math.log(2 * math.pi * found.variance) + 1) + 2 * p * q / (q - p - 1),
+            step=steps.step,
+            sizes=steps.sizes,
+            changes=steps.growth,
+            level=level,
+            notes=(*used.notes, *steps.notes),
+            cautions=cautions + _cautions(found, level),
+            _regression=found,
+        )
 
-def fitted(
-    as_counted: CountSeries,
-    series: CountSeries,
-    steps: Steps,
-    cautions: Cautions,
-    model: str,
-    level: float,
-) -> Fit:
-    found = Regression(steps, model)
-    q = found.q
-    p = MODELS[model]
-    cautions += _cautions(found, level)
-    return Fit(
-        series=series,
-        as_counted=as_counted,
-        model=model,
-        aicc=q * (math.log(2 * math.pi * found.variance) + 1) + 2 * p * q / (q - p - 1),
-        step=steps.step,
-        sizes=steps.sizes,
-        changes=steps.growth,
-        level=level,
-        notes=(*series.notes, *steps.notes),
-        cautions=cautions,
-        _regression=found,
-    )
+    return fitted
 
 
 def fit(
@@ -218,4 +205,4 @@ def fit(
     (40.55, 50.89)
     """
     model = _checks.choice("model", model, MODELS)
-    return fitted(*prepared(series, zeros), model, _checks.fraction("level", level))
+    return fitter(series, zeros)(model, _checks.fraction("level", level))

@@ -142,10 +142,11 @@ class Regression:
         )
         return np.exp([found.x])
 
-    def plausible_shapes(self, critical: float) -> tuple[float, float]:
-        """The profile interval, for a squared t quantile. An end of the grid is an open limit."""
+    def plausible_shapes(self, level: float) -> tuple[float, float]:
+        """The profile interval, from a squared t quantile. An end of the grid is an open limit."""
         from scipy import optimize
 
+        critical = float(special.stdtrit(self.q - 3, (1 + level) / 2)) ** 2
         limit = self.variance * self.q * (1 + critical / (self.q - 3))
         best = self.coefficients[THETA if self.model == "theta-logistic" else ALLEE]
         inside = [*self.shapes[self.lines.squares <= limit].tolist(), float(best)]
