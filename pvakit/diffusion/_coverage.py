@@ -72,7 +72,7 @@ def _run_cells(
                 low = np.mean(below > 1 - tail)
                 high = np.mean(below < tail)
             else:
-                lower, upper = limit_logits(method, *fits, level, bootstrap_replicates, random)
+                lower, upper = limit_logits(method, fits, level, bootstrap_replicates, random)
                 low = np.mean(upper < truth)
                 high = np.mean(lower > truth)
             rates = {"miss": low + high, "too_low": low, "too_high": high}

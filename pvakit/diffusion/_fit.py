@@ -284,7 +284,7 @@ class Fit(ProjectionModel):
             for part in _parallel.slices(len(horizons), size):
                 ahead = distances[part], horizons[part]
                 fits = standardise(drift, variance, *ahead, self.increments, self.span)
-                logits[1:, part] = limit_logits(method, *fits, level, replicates, seed)
+                logits[1:, part] = limit_logits(method, fits, level, replicates, seed)
         elif method == "pivot":
             drift, variance, _ = self._state_space.draws
             for i, horizon in enumerate(horizons):

@@ -33,10 +33,7 @@ def _bootstrap_logits(fits: Standardised, tail: float, replicates: int, seed: Se
 
 def limit_logits(
     method: str,
-    scaled_distance: Floats,
-    scaled_drift: Floats,
-    drift_error: Floats,
-    df: Floats,
+    fits: Standardised,
     level: float,
     replicates: int = BOOTSTRAP_REPLICATES,
     seed: Seed = None,
@@ -44,22 +41,22 @@ def limit_logits(
     """The lower and upper logits, as two rows, for flat arrays in standard units."""
     tail = (1 - level) / 2
     if method == "bootstrap":
-        fits = scaled_distance, scaled_drift, drift_error, df
         return _bootstrap_logits(fits, tail, _checks.interval_replicates(replicates, level), seed)
+    scaled_distance, scaled_drift, drift_error, df = fits
     out = np.empty((2, len(df)))
     score = -float(special.ndtri(tail))
     table = table_for(df, tail) if method == "wz" else None
 
     def fill(rows: slice) -> None:
-        fits = scaled_distance[rows], scaled_drift[rows], drift_error[rows], df[rows]
+        own = scaled_distance[rows], scaled_drift[rows], drift_error[rows], df[rows]
         if table is not None:
-            out[:, rows] = wz_logits(fits, tail, table)
+            out[:, rows] = wz_logits(own, tail, table)
         elif method == "pivot":
-            out[:, rows] = pivot_logits(fits, tail, np.array([scales_for(n) for n in df[rows]]))
+            out[:, rows] = pivot_logits(own, tail, np.array([scales_for(n) for n in df[rows]]))
         elif method == "delta":
-            out[:, rows] = delta_logits(fits, score)
+            out[:, rows] = delta_logits(own, score)
         else:
-            distance, drift, error, _ = fits
+            distance, drift, error, _ = own
             out[0, rows] = logit_risks(distance, drift + score * error)
             out[1, rows] = logit_risks(distance, drift - score * error)
 
@@ -87,7 +84,7 @@ def _log_limits(
     out = np.empty((2, len(flat[0])))
     for rows in _parallel.slices(out.shape[1], 8 * _VALUES_PER_TASK):  # keeps working arrays small
         fits = standardise(*(array[rows] for array in flat))
-        logits = limit_logits(method, *fits, level, replicates, random)
+        logits = limit_logits(method, fits, level, replicates, random)
         out[:, rows] = special.log_expit(logits)
     log_lower, log_upper = out.reshape(2, *shape)
     return log_lower, log_upper

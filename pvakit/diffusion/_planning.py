@@ -94,7 +94,7 @@ def years_needed(
     def chance(q: int) -> float:
         chi_square, normal, _, _ = quasi_random_draws(q - 1)
         estimates = drift + normal * math.sqrt(variance / q), variance * chi_square / q
-        lower, upper = limit_logits("wz", *standardise(*estimates, distance, horizon, q, q), level)
+        lower, upper = limit_logits("wz", standardise(*estimates, distance, horizon, q, q), level)
         return float(np.mean(upper < bar if below else lower > bar))
 
     lengths = np.unique(np.geomspace(2, longest, 20).round())

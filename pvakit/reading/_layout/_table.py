@@ -4,7 +4,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable, MutableSequence, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import count, filterfalse, islice, pairwise
 from typing import NamedTuple
 
@@ -95,10 +95,7 @@ class Table:
 
     def groups(self, *columns: int) -> np.ndarray:
         """A number for each row, from zero, shared by the rows that agree in these columns."""
-        found = np.zeros(len(self.body), dtype=np.int64)
-        for column in columns:
-            found = pair_codes(found, self.column(column).codes)
-        return found
+        return reduce(pair_codes, (self.column(column).codes for column in columns))
 
     def drop(self, rows: list[int], why: str) -> None:
         if rows:
