@@ -72,7 +72,7 @@ class Event:
             return target if self.abundance is None else target * today / self.abundance
         if self.is_extinction:
             return 0.0
-        # Only a decline or an abundance makes it relative to today's size, so no size is given.
+        # From an infinite size, since an event may be asked about after its threshold is reached.
         distance = log_distance(math.inf, "", self.threshold, self.decline, self.abundance)
         if self.decline is None and self.abundance is None:
             return self.threshold
