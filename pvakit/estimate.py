@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ._core._cautions import Cautions
 from ._display import _html, _wording
@@ -11,6 +11,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 __all__ = ["Estimate", "Risk"]
+
+Frame: TypeAlias = "pd.DataFrame"
+
+
+def data_frame(data: Any, **options: Any) -> Frame:
+    """``pandas.DataFrame``. pandas is slow to import, so that waits until a table is wanted."""
+    import pandas as pd
+
+    return pd.DataFrame(data, **options)
 
 
 class Result:
@@ -25,10 +34,8 @@ class Result:
     def _rows(self) -> "dict[str, Estimate | float | str]":
         raise NotImplementedError
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return the result as a pandas table."""
-        import pandas as pd
-
         columns = ["value", "lower", "upper", "level", "method"]
         rows = {
             name: {key: getattr(item, key) for key in columns}
@@ -36,7 +43,7 @@ class Result:
             else {"value": item}
             for name, item in self._rows().items()
         }
-        frame = pd.DataFrame(list(rows.values()), index=list(rows), columns=columns)
+        frame = data_frame(list(rows.values()), index=list(rows), columns=columns)
         return frame.rename_axis("quantity")
 
     def _cells(self) -> list[tuple[str, str, str]]:
@@ -67,16 +74,15 @@ class Result:
         header = ["quantity", "value", "interval"][:used]
         return _html.Table(header, [row[:used] for row in cells], self._title())
 
-    def _brief_table(self) -> _html.Table:
-        """For a notebook: the same, rounded to what the data can bear."""
-        if type(self)._table is not Result._table or type(self)._cells is not Result._cells:
-            return self._table()
-        return self._table_from([(name, *_brief(item)) for name, item in self._rows().items()])
-
     def _repr_html_(self) -> str:
+        """For a notebook. Unless a result words its own table, round to what the data can bear."""
+        if type(self)._table is Result._table and type(self)._cells is Result._cells:
+            table = self._table_from([(name, *_brief(item)) for name, item in self._rows().items()])
+        else:
+            table = self._table()
         return _html.render(
             "result.html",
-            table=self._brief_table(),
+            table=table,
             notes=getattr(self, "notes", ()),
             cautions=getattr(self, "cautions", ()),
         )
@@ -209,13 +215,8 @@ def value_text(estimate: Estimate) -> str:
     return estimate._texts()[0]
 
 
-def _limits_text(estimate: Estimate) -> str:
-    """Such as ``(0.01, 0.3)``."""
-    _, lower, upper = estimate._texts()
-    return f"({lower}, {upper})"
-
-
 def interval_text(estimate: Estimate) -> str:
     """Such as ``(0.01, 0.3), 95% wz interval``."""
+    _, lower, upper = estimate._texts()
     kind = " ".join(filter(None, [_wording.level(estimate.level), estimate.method, "interval"]))
-    return f"{_limits_text(estimate)}, {kind}"
+    return f"({lower}, {upper}), {kind}"
