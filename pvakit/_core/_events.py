@@ -129,11 +129,10 @@ class Event:
             found.append(Caution("threshold_reached", finding, remedy, "serious"))
         if self.target is not None:
             finding = (
-                "In tests on real populations, rises came less often than was forecast at small "
-                "sites and under the diffusion approximation. Take the chance of a target as "
-                "hopeful."
+                "In tests on real populations, rises came less often than was forecast, above "
+                "all at small sites. Take the chance of a target as hopeful."
             )
-            found.append(Caution("rises", finding))
+            found.append(Caution("rises", finding, severity="serious"))
         if self.mean_of > 1 and np.isnan(history[1:]).any():
             finding = "Some recent years have no count, so the first running means are of fewer."
             found.append(Caution("gaps_in_mean", finding))

@@ -15,7 +15,7 @@ from ._page import _words
 _WIDTH = 90
 _HEIGHT = 24
 _RANKS = {rule.code: rank for rank, rule in enumerate(RULES)}
-_TITLES = ("verdict", "size now", "last ten years", "chance", "that it", "status", "years")
+_TITLES = ("verdict", "size now", "recent trend", "chance", "that it", "status", "years")
 
 
 class Cell(NamedTuple):
@@ -43,7 +43,7 @@ def _cells(record: Mapping[str, Any]) -> dict[str, Cell]:
     cells["size now"] = Cell(_words.size(record["size"]), record["size"])
     if (change := record["recent_change"]) is not None:
         words = _words.change(-change) if record["recent_change_is_clear"] else "no clear change"
-        cells["last ten years"] = Cell(words, change)
+        cells["recent trend"] = Cell(words, change)
     if (chance := record["chance"]) is not None:
         is_dying_out = record.get("threshold") is not None and record["threshold"] <= 2
         words = _words.of_dying_out(chance) if is_dying_out else _wording.share(chance)

@@ -172,10 +172,14 @@ def with_standing(found: Assessment, tested: forecast.Fit | None, steps: Steps) 
 
     found = _with_forecast(found, tested, steps) if tested else replace(found, lead=found.own)
     is_of_another_model = found.benchmarks or found.fit not in (None, tested)
+    changes = steps.attempt("changes", lambda: _changes(series, settings.seed)) or ()
+    fall = recent_decline(series)
+    if fall and len(changes) > 1 and not changes[-1].is_clear:  # smoothing would hide it
+        changes = changes[0], _since_count(series, int(series.times.searchsorted(fall.start)))
     return replace(
         found,
-        changes=steps.attempt("changes", lambda: _changes(series, settings.seed)) or (),
-        steep_fall=recent_decline(series),
+        changes=changes,
+        steep_fall=fall,
         downturn=_downturn(series),
         worst_site=_worst_site(series),
         comebacks=comebacks(series),

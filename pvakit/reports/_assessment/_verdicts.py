@@ -60,7 +60,7 @@ def _is_threatened(found: Assessment) -> bool:
     return bool(criteria) and not (criteria == ["D"] and is_whole(found) and found.numbers < FEW)
 
 
-def _may_be_under(found: Assessment, size: int) -> bool:
+def may_be_under(found: Assessment, size: int) -> bool:
     is_unsaid = found.settings.closed is None and not found.settings.abundance
     return is_unsaid and not why_not_individuals(found.series) and found.numbers < size
 
@@ -182,7 +182,7 @@ RULES = (
         "It has clearly fallen by 20% or more, and has not clearly risen in the last ten years.",
         lasting_fall,
         "It is well below what it was, after {lasting_fall}.",
-        "Find out why it fell, and whether that cause is still at work.",
+        "Find out why it fell, and whether that cause is still at work. Act on any known threat.",
     ),
     Rule(
         "harmful_plan",
@@ -195,8 +195,9 @@ RULES = (
     Rule(
         "downturn",
         "turned down",
-        "The last three or more counts each fell, by 20% or more in all.",
-        has_turned_down,
+        "The last three or more counts each fell, by 20% or more in all, and the next rule does "
+        "not apply.",
+        lambda found: has_turned_down(found) and not _often_dips(found),
         "The latest counts have fallen one after another: {downturn}.",
         "Find out why, and do not count on any earlier growth coming back. " + _WATCH,
     ),
@@ -231,7 +232,7 @@ RULES = (
         "may die out if isolated",
         "It was not said whether it is closed. It numbers under 50, or if it is closed its chance "
         "of dying out within 20 years is 10% or more.",
-        lambda found: found.dying_out_if_closed.get(20, 0) >= LOW or _may_be_under(found, HANDFUL),
+        lambda found: found.dying_out_if_closed.get(20, 0) >= LOW or may_be_under(found, HANDFUL),
         "If these {size} or so are the whole population, it could easily be lost.",
         _ASK,
     ),
@@ -272,7 +273,7 @@ RULES = (
         "at risk if isolated",
         "It was not said whether it is closed, and it numbers under 250, or the chance would be "
         "much higher if it were.",
-        lambda found: _may_be_under(found, VERY_FEW) or found.has_caution("if_closed"),
+        lambda found: may_be_under(found, VERY_FEW) or found.has_caution("if_closed"),
         "If these {size} or so are the whole population, they are few enough to be at risk.",
         _ASK,
     ),

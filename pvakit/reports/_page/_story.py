@@ -22,7 +22,7 @@ _MOST_CAUTIONS = 3
 
 # The story says these in its own words, or they concern only the analyst.
 _NOT_REPEATED = (
-    *("few", "ends_at_zero", "threshold_reached", "rises", "compensation"),
+    *("few", "ends_at_zero", "threshold_reached", "compensation"),
     *("unused_option", "no_demography", "c2_not_judged"),
 )
 
@@ -78,6 +78,7 @@ def _trend(found: Assessment) -> str:
         else:
             doubt = "which could be chance" if len(found.series) > 5 else "from very few counts"
             certainty = "a clear change" if change.is_clear else doubt
+            certainty = "as counted" if change.fall.lower == change.fall.upper else certainty
             parts.append(f"{_since(found, change)} ({certainty})")
     return f"The trend shows {', and '.join(parts)}." if parts else ""
 
@@ -119,7 +120,10 @@ def _steep_fall(found: Assessment) -> str:
 
 
 def _if_the_fall_goes_on(found: Assessment) -> str:
-    fall, question = found.steep_fall, found.question
+    fall, question, lasting = found.steep_fall, found.question, _verdicts.lasting_fall(found)
+    if not fall and lasting and lasting is found.changes[-1] and len(found.changes) > 1:
+        is_milder = (found.expected_change or 0) > -lasting.fall.value / 2
+        return "If the recent fall goes on unchecked, the danger is greater than shown." * is_milder
     if not (fall and question and found.own) or fall.is_one_step or _verdicts.is_target(found):
         return ""
     line = question.event.size(fall.last_size)
@@ -127,7 +131,9 @@ def _if_the_fall_goes_on(found: Assessment) -> str:
         return ""
     end = _wording.with_unit(_amount(found, line), found.series.unit) if line else "the last one"
     when = _words.year(math.ceil(fall.reaches(line or 1)), found.series)
-    start = "If that" if found.verdict == "steep_fall" else f"If its fall, {_steep_fall(found)},"
+    start = (
+        "If the fall" if found.verdict == "steep_fall" else f"If its fall, {_steep_fall(found)},"
+    )
     return f"{start} goes on, it is down to {end} by about {when}."
 
 
@@ -183,11 +189,19 @@ def _chance(found: Assessment, premise: str) -> str:
     return words
 
 
-def _if_closed(found: Assessment) -> str:
-    if (chance := found.dying_out_if_closed.get(20, 0)) < _verdicts.LOW:
+def _also_few(found: Assessment, rule: _verdicts.Rule) -> str:
+    """Small numbers are mentioned whichever rule leads."""
+    if (chance := found.dying_out_if_closed.get(20, 0)) >= _verdicts.LOW:
+        return (
+            "If no others can join it, the table understates the danger: its chance of dying out "
+            f"within {_words.period(20, found.series)} is then {_wording.share(chance)}."
+        )
+    if "{size}" in rule.lead or not found.series.counts[-1]:
         return ""
-    event = f"its chance of dying out within {_words.period(20, found.series)}"
-    return f"If no others can join it, {event} is {_wording.share(chance)}."
+    if _verdicts.is_whole(found) and found.numbers < _verdicts.FEW:
+        return "The whole population is also too small to be secure."
+    is_few = _verdicts.may_be_under(found, _verdicts.VERY_FEW)
+    return "If these are all there are, they are also few enough to be at risk." if is_few else ""
 
 
 def _question(found: Assessment) -> str:
@@ -241,9 +255,9 @@ def _next_step(found: Assessment, rule: _verdicts.Rule) -> str:
     is_stale = unit_of(found.series) == "year" and 1500 < last < datetime.date.today().year - _STALE
     harmful = _named(_verdicts.harmful_plans(found))
     return sentences(
-        f"The last count is from {last}, so a current one is needed." if is_stale else "",
         rule.next_step,
         f"If {harmful} is a choice, cut it back: it makes the outlook worse." if harmful else "",
+        f"The last count is from {last}, so a current one is needed." if is_stale else "",
     )
 
 
@@ -251,7 +265,8 @@ def for_the_reader(found: Assessment) -> list[Caution]:
     """The serious cautions and those about the counts. The analyst's pages have them all."""
     general = found.tested.cautions if found.tested else found.cautions
     kept = [own for own in found.cautions if own.severity == "serious" or own in general]
-    said = (*_NOT_REPEATED, "if_closed") if _if_closed(found) else _NOT_REPEATED
+    is_said = found.dying_out_if_closed.get(20, 0) >= _verdicts.LOW
+    said = (*_NOT_REPEATED, "if_closed") if is_said else _NOT_REPEATED
     return [own for own in kept if own.code not in said and own.severity != "minor"]
 
 
@@ -262,7 +277,7 @@ def story(found: Assessment, premise: str) -> Story:
         _chance(found, premise) if found.series.counts[-1] or _verdicts.is_target(found) else ""
     )
     judged = _status.stock(found) or _status.red_list(found) * (rule.code != "threatened")
-    answers = [_if_the_fall_goes_on(found), chance, judged] if found.own else [judged, chance]
+    answers = [chance, _if_the_fall_goes_on(found), judged] if found.own else [judged, chance]
     findings = [
         "There is a doubt about how the counts were read." if " --" in own.finding else own.finding
         for own in for_the_reader(found)
@@ -271,7 +286,7 @@ def story(found: Assessment, premise: str) -> Story:
         own.replace("the chance is", f"the chance that it {asked(found)} is") for own in findings
     ]
     table = _table(found, premise)
-    answer = sentences(_lead(found, rule).strip(), *answers, _if_closed(found))
+    answer = sentences(_lead(found, rule).strip(), *answers, _also_few(found, rule))
     is_small = "under 2%" in answer or any(
         "under 2%" in row for row in (table.rows if table else ())
     )

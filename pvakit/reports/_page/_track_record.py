@@ -24,7 +24,7 @@ def _fared(rows: list[dict[str, str]], chance: float, subject: str, outcome: str
 def smallest_chances() -> str:
     rows = study_rows("extinction_reliability", model="forecast", range="0-2%")
     worst = frequency(max(float(row["happened"]) for row in rows if int(row["forecasts"]) >= 10))
-    return f"We say only “under 2%”, because in one test {worst} of those given less died out."
+    return f"“Under 2%” does not mean safe: in one test, {worst} of such populations died out."
 
 
 def track_record(event: Event, years: float, chance: float, fit: forecast.Fit) -> str:
@@ -36,7 +36,7 @@ def track_record(event: Event, years: float, chance: float, fit: forecast.Fit) -
     if event.target is not None:
         rows = study_rows("rise_reliability", collection="surveys")
         words = _fared(rows, chance, "real populations", "did double")
-        return f"Only doubling has been tested. {words} At small sites, fewer rose than we said."
+        return f"Only doubling has been tested. {words}"
     if event.is_near_zero(fit.series):
         rows = study_rows("extinction_reliability", model="forecast")
         rows = [row for row in rows if (row["collection"] == "leks") != bool(fit.closed)]
