@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +21,7 @@ from .._core._thresholds import check_not_reached
 from .._core._zeros import without_missed_surveys, without_zeros
 from .._display import _wording
 from ..errors import InputError
-from ..estimate import Estimate, tail_shares
+from ..estimate import Estimate, Frame, data_frame, tail_shares
 from ..series import CountSeries, as_one, observed_counts, unit_of, year_of
 from . import _cautions
 from ._assumptions import Assumptions
@@ -31,9 +30,6 @@ from ._parts import Total, drawn, posterior_of, total_of
 from ._posterior import DRAWS, Posterior
 from ._priors import KIND_OF_SHAPE, KINDS, LOG_WEIGHT, ONSET, ONSETS, RATE, SD, SHAPES
 from ._results import Evidence, Sizes
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _WANDERING = Assumptions(regulated=0, mixed=0, cycling=0, trends=(0, 0, 0, 1))
 _SUMMARY_SEED = 0  # so that a fit's own figures never vary
@@ -129,7 +125,7 @@ class Fit(ProjectionModel):
         columns = slice(1, 2 + found.closed * len(ONSETS))
         return found.presents.coefficients[:, columns].sum(axis=1) / self._year
 
-    def draws(self) -> "pd.DataFrame":
+    def draws(self) -> Frame:
         """Return 1,000 equally plausible sets of parameters. Futures take the first 400 in turn.
 
         The three SDs are of the level's change in a year, of the departure, and of the counting
@@ -137,8 +133,6 @@ class Fit(ProjectionModel):
         closed population adds its ``demographic_variance``, and the ``decline`` within its drift,
         which set in ``decline_years`` ago.
         """
-        import pandas as pd
-
         found = self._posterior
         walk, departure, error, persistence, frequency = SHAPES[found.draws.shape].T
         sd = found.draws.sd
@@ -151,7 +145,7 @@ class Fit(ProjectionModel):
                 trends[:, RATE], ONSETS[trends[:, ONSET].astype(int)], np.nan
             ),
         }
-        return pd.DataFrame(
+        return data_frame(
             {
                 "kind": np.array(KINDS)[KIND_OF_SHAPE[found.draws.shape]],
                 "trend_sd": trends[:, SD],

@@ -2,17 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._core._cautions import Cautions
 from .._core._checks import Floats
 from .._display import _wording
-from ..estimate import Estimate, Result
-
-if TYPE_CHECKING:
-    import pandas as pd
+from ..estimate import Estimate, Frame, Result, data_frame
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,12 +60,10 @@ class Sizes(Result):
     level: float
     cautions: Cautions = ()
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return one row for each time."""
-        import pandas as pd
-
         columns = {"value": self.value, "lower": self.lower, "upper": self.upper}
-        return pd.DataFrame({"time": self.times, **columns})
+        return data_frame({"time": self.times, **columns})
 
     def _title(self) -> str:
         return f"True size, {_wording.period(self.times)}"

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,14 +15,11 @@ from .._core._patterns import recent_decline
 from .._core._projection import ProjectionModel
 from .._display import _html, _wording
 from ..errors import InputError
-from ..estimate import Estimate, Tabular
+from ..estimate import Estimate, Frame, Tabular, data_frame
 from ._categories import DECLINE_BARS, LONGEST_AHEAD, Categories, cases, gravest
 from ._extinction import CriterionE, criterion_e
 from ._patterns import Trajectory
 from ._reduction import FIXED_SEED, Counts, Period, Reduction, measured, period_of, range_text
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _CEASED_BARS = {"CR": 0.9, "EN": 0.7, "VU": 0.5}
 _C_SIZES = {"CR": 250, "EN": 2500, "VU": 10_000}
@@ -75,12 +72,10 @@ class Assessment(Categories, Tabular):
     extinction: CriterionE | None
     notes: tuple[str, ...]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return one row for each criterion, and a last one for all together."""
-        import pandas as pd
-
         table = self._table()
-        return pd.DataFrame(table.rows, columns=table.header).set_index("criterion")
+        return data_frame(table.rows, columns=table.header).set_index("criterion")
 
     def _title(self) -> str:
         year = math.floor(self.reduction.assessment_year)

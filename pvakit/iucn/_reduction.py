@@ -4,7 +4,7 @@ import contextlib
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,14 +17,11 @@ from .._core._thresholds import check_not_reached
 from .._core._zeros import ENDS_AT_ZERO, zero_cautions
 from .._display import _wording
 from ..errors import InputError
-from ..estimate import Estimate, tail_shares
+from ..estimate import Estimate, Frame, data_frame, tail_shares
 from ..forecast import Sizes
 from ..series import CountSeries, as_one, observed_counts, record_cautions
 from ._categories import DECLINE_BARS, Categories, cases, generation
 from ._patterns import PATTERNS, Trajectory, trajectory
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Counts: TypeAlias = ProjectionModel | CountSeries | Mapping[str, CountSeries]
 
@@ -157,13 +154,11 @@ class Reduction(Categories):
         reached = self.draws.round(3) >= _checks.fraction("decline", decline)
         return math.nan if np.isnan(self.draws).any() else float(reached.mean())
 
-    def history(self, *, seed: Seed = None) -> "pd.DataFrame":
+    def history(self, *, seed: Seed = None) -> Frame:
         """Return the reduction as it would have been judged in each year, from the counts by then.
 
         It goes back as far as 40 years, while every series has enough counts.
         """
-        import pandas as pd
-
         asked = self._period
         years = np.unique(np.floor([*asked.series.times[2:], asked.end]))
         rows = {}
@@ -185,7 +180,7 @@ class Reduction(Categories):
                     **{"category": found.category or "not met", **found.chances},
                     "extrapolated": found.extrapolated,
                 }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("year")
+        return data_frame(list(rows.values()), index=list(rows)).rename_axis("year")
 
     def _title(self) -> str:
         period = _wording.period([round(self.start_year, 1), round(self.assessment_year, 1)])

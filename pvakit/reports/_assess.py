@@ -37,9 +37,8 @@ def _under_the_model(
     found = Assessment(settings=settings, counts=counts, series=series.observed())
     found = model.assess(found, steps, for_page=page)
     notes, cautions = list(found.notes), list(map(about_the_input, series.cautions))
-    if idle := [
-        name for name in settings.given() if name not in ("model", *COMMON, *model.options)
-    ]:
+    taken = ("model", *COMMON, *model.options)
+    if idle := [name for name in settings.given() if name not in taken]:
         cautions.append(unused(settings, _wording.listing(idle)))
     if series.standard_errors is not None and not model.uses_standard_errors:
         cautions.append(unused(settings, "the counts' standard errors"))
@@ -138,11 +137,8 @@ def record_of(found: Assessment, settings: Settings) -> dict[str, Any]:
         fields |= _red_list.fields(found.red_list, found.extinction, settings.level)
     if found.own:
         risk = found.own.risk
-        fields |= {
-            "risk": risk,
-            "log_risk": Estimate(risk.log_value, risk.log_lower, risk.log_upper),
-        }
-        fields |= {"method": risk.method, "watched": risk.watched}
+        logs = Estimate(risk.log_value, risk.log_lower, risk.log_upper)
+        fields |= {"risk": risk, "log_risk": logs, "method": risk.method, "watched": risk.watched}
     values = flattened(fields)
     if found.own and (chance := found.own.by_year):
         offset = found.series.times[-1] - values["last_year"]  # of a dated count within its year

@@ -22,7 +22,8 @@ from ._assess import flattened, for_a_page, record_of, years_of, years_text
 from ._models import MODELS
 from ._page import _analyst
 from ._page._pictures import first_picture
-from ._page._story import asked, story
+from ._page._story import story
+from ._page._words import asked
 from ._settings import Settings
 
 FORMAT_VERSION = 1
@@ -118,14 +119,12 @@ class Report:
         """Return what ``results.json`` holds."""
         found, told = self._found, self._story
         versions = {"pvakit": __version__, "python": platform.python_version()}
-        beside = (
-            found.lead.risk if found.own and found.lead and found.lead is not found.own else None
-        )
+        beside = found.own and found.lead is not found.own and found.lead
         recent = found.changes[-1] if found.changes else None
         return {
             "format_version": FORMAT_VERSION,
             **record_of(found, self._settings),
-            **flattened({"forecast_risk": beside} if beside else {}),
+            **flattened({"forecast_risk": beside.risk} if beside else {}),
             "date": self._date.isoformat(),
             "verdict": found.verdict,
             **{name: text for name, text in told._asdict().items() if isinstance(text, str)},

@@ -101,7 +101,6 @@ class Assessment:
     comebacks: int = 0  # from a count of zero
     latest: LatestCount | None = None
     expected_change: float | None = None  # of the median future, as a fraction of the size
-    next_counts: tuple[tuple[float, float, float], ...] = ()  # a time, a count and its chance
     checks: diffusion.Diagnostics | None = None
     verdict: str | None = None  # the code of a rule
 

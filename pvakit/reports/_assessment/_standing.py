@@ -81,47 +81,19 @@ def _size(fit: forecast.Fit) -> Estimate:
     return Estimate(fit.current, float(lower), float(upper), now.level, "credible")
 
 
-def _refit(fit: forecast.Fit, series: CountSeries, seed: int) -> forecast.Fit:
-    """It is said to be open if it was not closed, which saves a fit for a caution."""
-    closed, capacity = bool(fit.closed), fit.capacity
-    return forecast.fit(
-        series, closed=closed, capacity=capacity, assumptions=fit.assumptions, seed=seed
-    )
-
-
 def _latest(fit: forecast.Fit, found: Assessment) -> LatestCount:
     times, question = fit.series.times, found.question
     if any(part.times[-1] < times[-1] for part in fit.series.parts):
         raise InputError("Not every series was counted in the last year.")
     earlier = fit.series.between(end=(times[-2] + times[-1]) / 2 - 1e-9)
-    before = _refit(fit, earlier, found.settings.seed)
+    kept = {"closed": bool(fit.closed), "capacity": fit.capacity, "assumptions": fit.assumptions}
+    before = forecast.fit(earlier, seed=found.settings.seed, **kept)  # type: ignore[arg-type]
     foreseen = np.quantile(before.simulate(times=times[-1:]), tail_shares(0.95)).tolist()
     chance = None
     if question and question.event.abundance is None and earlier.counts[-1] > 0:
         horizon = question.horizon + (times[-1] - times[-2]) * (found.settings.by is not None)
         chance = before.chance(horizon=horizon, **question.options).value
     return LatestCount(foreseen[0], foreseen[1], chance)
-
-
-def _next_counts(
-    fit: forecast.Fit, question: Question | None, seed: int
-) -> tuple[tuple[float, float, float], ...]:
-    """How a poor count and a good one, a little way ahead, would move the chance."""
-    series = fit.series
-    wait = math.floor(min(5 * usual_gap(series), question.horizon / 2)) if question else 0
-    if not question or series.parts or question.event.is_rule or wait < usual_gap(series):
-        return ()
-    when, line = series.times[-1] + wait, question.event.size(fit.current)
-    errors = None if series.standard_errors is None else np.append(series.standard_errors, np.nan)
-    found = []
-    for count in np.quantile(fit.simulate(times=[when]), [0.1, 0.9], method="inverted_cdf"):
-        times, counts = np.append(series.times, when), np.append(series.counts, count)
-        later = _refit(
-            fit, replace(series, times=times, counts=counts, standard_errors=errors), seed
-        )
-        chance = later.chance(threshold=line, horizon=question.horizon - wait)
-        found.append((when, float(count), chance.value))
-    return tuple(found)
 
 
 def _chance_of_red(fit: forecast.Fit, found: Assessment) -> tuple[int, float] | None:
@@ -143,7 +115,7 @@ def _forecasts_answer(fit: forecast.Fit, question: Question, steps: Steps) -> An
 
 
 def _with_forecast(found: Assessment, fit: forecast.Fit, steps: Steps) -> Assessment:
-    question, lead, seed = found.question, found.own, found.settings.seed
+    question, lead = found.question, found.own
     if question and fit is not found.fit:
         lead = steps.attempt("lead", lambda: _forecasts_answer(fit, question, steps)) or lead
     closed = fit.if_closed if fit.closed is None else None
@@ -159,7 +131,6 @@ def _with_forecast(found: Assessment, fit: forecast.Fit, steps: Steps) -> Assess
         size=_size(fit),
         latest=steps.attempt("latest", lambda: _latest(fit, found)),
         expected_change=float(median / fit.current - 1) if fit.current else None,
-        next_counts=steps.attempt("next", lambda: _next_counts(fit, question, seed)) or (),
     )
 
 

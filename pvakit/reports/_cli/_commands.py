@@ -61,21 +61,15 @@ def _add_file(parser: argparse.ArgumentParser, questions: Mapping[str, Option]) 
     )
 
 
-def _add_batch(parser: argparse.ArgumentParser) -> Any:
-    group = parser.add_argument_group("many populations")
-    group.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address"
-    )
-    return group
+def _add_scheduler(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster there")
 
 
 def _add_input(parser: argparse.ArgumentParser, questions: Mapping[str, Option] = OPTIONS) -> None:
     _add_file(parser, questions)
-    _add_batch(parser).add_argument(
-        "--population-parameters",
-        metavar="TABLE",
-        help="a table with a row of parameters for each population",
-    )
+    _add_scheduler(parser)
+    help = "a table with a row of parameters for each population"
+    parser.add_argument("--population-parameters", metavar="TABLE", help=help)
 
 
 def _asked(
@@ -140,26 +134,19 @@ def _assess(arguments: argparse.Namespace) -> bool:
     return _show(records, FORMATS[arguments.format])
 
 
-def _add_output(parser: argparse.ArgumentParser, folder: str) -> None:
-    parser.add_argument(
-        "--output", metavar="DIR", default=folder, help=f"the folder (default {folder})"
-    )
+def _add_output(parser: argparse.ArgumentParser, folder: str, word: bool = False) -> None:
+    parser.add_argument("--output", metavar="DIR", default=folder, help=f"(default {folder})")
+    if word:
+        parser.add_argument("--word", action="store_true", help="also write report.docx")
 
 
-def _add_format(parser: argparse.ArgumentParser, default: str = "table") -> None:
-    parser.add_argument(
-        "--format", choices=list(FORMATS), default="table", help=f"(default {default})"
-    )
-
-
-def _add_word(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--word", action="store_true", help="also write report.docx")
+def _add_format(parser: argparse.ArgumentParser, table: str = "a table") -> None:
+    parser.add_argument("--format", choices=FORMATS, default="table", help=f"(default {table})")
 
 
 def _add_report(parser: argparse.ArgumentParser) -> None:
     _add_input(parser)
-    _add_output(parser, "pvakit-report")
-    _add_word(parser)
+    _add_output(parser, "pvakit-report", word=True)
     parser.add_argument("--template", metavar="NOTEBOOK", help="run your own copy of the notebook")
 
 
@@ -180,9 +167,7 @@ def _written(arguments: argparse.Namespace) -> tuple[list[dict[str, Any]], Path]
     own = Settings._from(given.settings, given.overrides.get(name, {}))
     results = write_report(series, folder, **options, **own.given())
     if not arguments.word and (folder / WORD_FILE).exists():
-        print(
-            f"{folder / WORD_FILE} is from an earlier run. Add --word to renew it.", file=sys.stderr
-        )
+        print(f"{WORD_FILE} is from an earlier run. Add --word to renew it.", file=sys.stderr)
     return [results], folder / "report.html"
 
 
@@ -194,8 +179,7 @@ def _report(arguments: argparse.Namespace) -> bool:
 def _add_forecast(parser: argparse.ArgumentParser) -> None:
     _add_input(parser, _FORECAST_OPTIONS)
     _add_format(parser, "words")
-    _add_output(parser, "pvakit-forecast")
-    _add_word(parser)
+    _add_output(parser, "pvakit-forecast", word=True)
     parser.set_defaults(model=_FORECAST, overview=True, template=None)
 
 
@@ -209,7 +193,7 @@ def _forecast(arguments: argparse.Namespace) -> bool:
 
 def _add_hindcast(parser: argparse.ArgumentParser) -> None:
     _add_file(parser, _hindcast.OPTIONS)
-    _add_batch(parser)
+    _add_scheduler(parser)
     _add_format(parser)
     _add_output(parser, "pvakit-hindcast")
 

@@ -5,7 +5,7 @@ import io
 import json
 import textwrap
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from ..._display import _html, _wording
@@ -54,6 +54,8 @@ def printable(text: str) -> str:
 def _row(record: Mapping[str, Any]) -> dict[str, str]:
     """The summary, and then whichever of the main fields this record has."""
     cells = {"population": record["population"], "years": years_text(record)}
+    if record["error"]:
+        return {title: printable(cell) for title, cell in cells.items()}
     is_dying_out = record.get("threshold") == 0
     words = _wording.dying_out if is_dying_out else _wording.two_digits
     if record["risk"] is None:
@@ -77,34 +79,29 @@ def _row(record: Mapping[str, Any]) -> dict[str, str]:
     return {printable(title): printable(cell) for title, cell in cells.items()}
 
 
+def remarks(records: Records, field: str) -> Iterator[tuple[str, str]]:
+    """Each note or caution once, with the populations that it is about, unless that is all."""
+    owners = defaultdict(list)
+    for record in records:
+        for remark in record[field]:
+            owners[remark].append(record["population"])
+    for remark, names in owners.items():
+        yield (
+            printable(remark),
+            "" if len(names) == len(records) else printable(_wording.listing(names)),
+        )
+
+
 def _as_table(records: Records) -> str:
-    worked = {index: _row(record) for index, record in enumerate(records) if not record["error"]}
-    titles = dict.fromkeys(
-        ["population", "years", *(title for row in worked.values() for title in row)]
-    )
-    names = [printable(record["population"]) for record in records]
-    widths = {t: max([len(t), *(len(row.get(t, "")) for row in worked.values())]) for t in titles}
-    widths["population"] = max(widths["population"], *map(len, names))
-
-    def line(row: Mapping[str, str]) -> str:
-        return "  ".join(
-            row.get(title, "").ljust(width) for title, width in widths.items()
-        ).rstrip()
-
-    lines = [line({title: title for title in titles})]
-    remarks = defaultdict(list)
-    for index, (name, record) in enumerate(zip(names, records, strict=True)):
-        start = line({"population": name, "years": years_text(record)})
-        failure = f"{start}  No result. {record['error']}"
-        lines.append(line(worked[index]) if index in worked else printable(failure))
-        for caution in record["cautions"]:
-            remarks[caution].append(name)
-    if remarks:
-        lines.append("")
-    for caution, owners in remarks.items():
-        scope = "" if len(owners) == len(records) else f" for {_wording.listing(owners)}"
-        lines.append(f"Caution{scope}: {printable(caution)}")
-    return "\n".join(lines) + "\n"
+    rows = [_row(record) for record in records]
+    titles = list(dict.fromkeys(title for row in rows for title in row))
+    header, *lines = _html.Table(titles, [[row.get(t, "") for t in titles] for row in rows]).lines()
+    for place, record in enumerate(records):
+        lines[place] += printable(f"  No result. {record['error']}") if record["error"] else ""
+    cautions = [
+        f"Caution{names and ' for '}{names}: {text}" for text, names in remarks(records, "cautions")
+    ]
+    return "\n".join([header, *lines, "", *cautions]).strip() + "\n"
 
 
 def in_words(records: Records) -> str:

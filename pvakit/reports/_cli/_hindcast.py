@@ -6,9 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import pvakit
+
 from ... import hindcast
 from ..._core import _checks, _options
-from ..._core._options import Option
+from ..._core._options import Option, number_or_word
 from ..._display import _html, _wording
 from ...errors import InputError
 from ...estimate import table_of
@@ -55,37 +57,22 @@ _SCORING = (
     ALL_OPTIONS["replicates"],
     ALL_OPTIONS["seed"],
 )
+_REPEATABLE = (
+    ("model", "NAME", f"any of {', '.join(_SCORED)} (default {_wording.listing(_USUAL)})", _models),
+    ("decline", "FRACTION", "a fall to ask about (default 0.5 and 0.8)", _declines),
+    (
+        "rise",
+        "FRACTION",
+        "in its place, a rise to ask about (1 is a doubling)",
+        _checks.number_list,
+    ),
+)
 OPTIONS = {
-    option.name: option
-    for option in (
-        Option(
-            "model",
-            "NAME",
-            f"any of {', '.join(_SCORED)}; repeatable (default {_wording.listing(_USUAL)})",
-            _models,
-            default=_USUAL,
-            repeat="adds",
-        ),
-        Option(
-            "decline",
-            "FRACTION",
-            "a fall to ask about; repeatable (default 0.5 and 0.8)",
-            _declines,
-            _options.number_or_word,
-            repeat="adds",
-        ),
-        Option(
-            "rise",
-            "FRACTION",
-            "in its place, a rise to ask about; repeatable (1 is a doubling)",
-            _checks.number_list,
-            _options.number_or_word,
-            repeat="adds",
-        ),
-        *_SCORING,
-        *(ALL_OPTIONS[name] for name in (*_FITTING, "start", "end")),
-    )
+    name: Option(name, placeholder, f"{help}; repeatable", check, number_or_word, repeat="adds")
+    for name, placeholder, help, check in _REPEATABLE
 }
+OPTIONS |= {option.name: option for option in _SCORING}
+OPTIONS |= {name: ALL_OPTIONS[name] for name in (*_FITTING, "start", "end")}
 
 
 def scored(
@@ -94,7 +81,7 @@ def scored(
     executor: Executor | None,
 ) -> tuple[hindcast.Hindcast, bool]:
     """The hindcast, and whether every population could be read."""
-    given = {name: item.default for name, item in OPTIONS.items() if item.default is not None}
+    given: dict[str, Any] = {"model": _USUAL, "seed": Settings.seed}
     given |= {name: OPTIONS[name].check(name, value) for name, value in asked.items()}
     fitting = {name: given[name] for name in _FITTING if name in given}
     models = {
@@ -158,8 +145,7 @@ def verdict(result: hindcast.Hindcast) -> str:
 
 
 def files(result: hindcast.Hindcast) -> dict[str, str]:
-    from ... import plots
-
+    plots = pvakit.plots
     with plots.styled():
         picture = plots.show(
             plots.reliability(result),

@@ -1,7 +1,6 @@
 """``pvakit read``: what was understood of a file, before anything is fitted."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
@@ -9,7 +8,7 @@ from ..._display import _html, _wording
 from ...errors import InputError
 from ...series import CountSeries, record_cautions, unit_of
 from .._assess import years_of, years_text
-from ._formats import Records, printable
+from ._formats import Records, printable, remarks
 
 Populations: TypeAlias = Mapping[str, CountSeries | InputError]
 
@@ -54,15 +53,8 @@ def as_text(found: Records) -> str:
     header = ["population", "years", "counts", "missing", "zeros", "last count"]
     lines = _html.Table(header, rows).lines() if read else []
     for field, heading in [("notes", "How it was read"), ("cautions", "Doubts")]:
-        owners = defaultdict(list)
-        for record in read:
-            for remark in record[field]:
-                owners[remark].append(record["population"])
-        if read:
-            lines += ["", f"{heading}:" if owners else f"{heading}: none."]
-        for remark, names in owners.items():
-            scope = "" if len(names) == len(read) else f"For {_wording.listing(names)}: "
-            lines.append(printable(f"- {scope}{remark}"))
+        listed = [f"- {names and f'For {names}: '}{text}" for text, names in remarks(read, field)]
+        lines += ["", f"{heading}:" if listed else f"{heading}: none.", *listed] if read else []
     if failed := [record for record in found if record["error"]]:
         lines += ["", "Not read:"]
         lines += [printable(f"- {record['population']}: {record['error']}") for record in failed]

@@ -72,6 +72,8 @@ class Model(ABC):
 
     def forecast_beside(self, found: Assessment) -> forecast.Fit:
         """The forecast that a page starts from."""
+        if isinstance(found.fit, forecast.Fit):
+            return found.fit
         return forecast.fit(found.series, **found.settings.given("closed", "level", "seed"))
 
     def details(self, found: Assessment) -> Sequence[Block]:

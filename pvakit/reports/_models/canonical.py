@@ -1,6 +1,5 @@
 """``--model canonical``: the risk that a regulated population dies out."""
 
-import math
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -94,18 +93,13 @@ class Canonical(RiskModel):
     def details(self, found: Assessment) -> list[str]:
         (limits,) = (table for table in found.tables if isinstance(table, canonical.Intervals))
         time = limits.log_mean_extinction_time
-        lower, upper = (
-            f"{article} {side} limit of {_wording.from_log(end, 2)}"
-            if math.isfinite(end)
-            else f"no {side} limit"
-            for article, side, end in [("a", "lower", time.lower), ("an", "upper", time.upper)]
-        )
+        lower, upper = (_wording.from_log(end, 2) for end in (time.lower, time.upper))
         check = found.checks.checks.get("density dependence") if found.checks else None
         doubt = "The counts show no clear sign of the regulation that the canonical model assumes."
         return [
             f"The mean time to extinction is estimated at {_wording.from_log(time.value, 2)} "
-            f"generations, with {lower} and {upper}. Rely on the limits more than on the estimate. "
-            "These figures mean something only if the counts are of individuals.",
+            f"generations, with limits of {lower} and {upper}. Rely on the limits more than on "
+            "the estimate. These figures mean something only if the counts are of individuals.",
             doubt if check and not check.flagged else "",
         ]
 

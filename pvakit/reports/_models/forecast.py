@@ -113,10 +113,6 @@ class Forecast(RiskModel):
         others = steps.run("others", lambda: _simpler_models(series, question, seed))
         return replace(found, others=others)
 
-    def forecast_beside(self, found: Assessment) -> forecast.Fit:
-        is_forecast = isinstance(found.fit, forecast.Fit)
-        return found.fit if is_forecast else super().forecast_beside(found)  # type: ignore[return-value]
-
     def details(self, found: Assessment) -> list[Block]:
         if (fit := found.tested) is None:
             return []

@@ -46,13 +46,6 @@ def _own_answer(found: Assessment, name: str) -> Iterator[Block]:
             for i in range(len(curve))[:: -math.ceil(len(curve) / 10)][::-1]
         ]
         yield Table(["by", "chance", "limits"], rows, "The chance of the target, year by year")
-    if found.next_counts:
-        (when, poor, if_poor), (_, good, if_good) = found.next_counts
-        yield (
-            f"A count of {_wording.rounded(poor)} in {_words.year(when, found.series)} would make "
-            f"the forecast's chance {_words.chance(found, if_poor)}, and one of "
-            f"{_wording.rounded(good)} would make it {_words.chance(found, if_good)}."
-        )
     if found.plans:
         yield from (table_of(found.plans), _pictures.plans(found.plans))
 

@@ -2,20 +2,20 @@
 
 import datetime
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..._core._cautions import Caution
 from ..._core._events import Event
-from ..._core._individuals import why_not_individuals
 from ..._display import _wording
 from ..._display._html import Table
 from ...series import unit_of, year_of
 from .._assessment import _verdicts
 from .._assessment._chances import USUAL_EVENTS, USUAL_YEARS
-from .._assessment._facts import Assessment, Change
+from .._assessment._facts import Assessment
 from . import _status, _words
+from ._standing import standing
 from ._track_record import smallest_chances, track_record
-from ._words import sentences
+from ._words import amount, asked, sentences, since
 
 _STALE = 5  # years since the last count
 _MOST_CAUTIONS = 3
@@ -39,121 +39,49 @@ class Story(NamedTuple):
     cautions: list[str]
 
 
-def _amount(found: Assessment, value: float) -> str:
-    whole = value if why_not_individuals(found.series) or value < 0.5 else round(value)
-    return _words.size(whole)
-
-
-def _size_now(found: Assessment) -> str:
-    series = found.series
-    when = _words.year(series.times[-1], series)
-    counted = _wording.with_unit(_wording.number(series.counts[-1], 4), series.unit)
-    words = f"The last count, in {when}, was {counted}."
-    if not found.size or not series.counts[-1]:
-        return words
-    value, lower, upper = (_amount(found, own) for own in _ends(found))
-    limits = "" if lower == upper else f" ({lower} to {upper})"
-    if series.parts:
-        return (
-            f"In {when} the whole stood at about {_wording.with_unit(value, series.unit)}{limits}."
-        )
-    return f"{words[:-1]}, and the true figure was probably about {value}{limits}."
-
-
-def _ends(found: Assessment) -> tuple[float, ...]:
-    return (found.size.value, found.size.lower, found.size.upper) if found.size else ()
-
-
-def _since(found: Assessment, change: Change) -> str:
-    if change.is_of_averages:
-        return f"{_words.change(change.fall.value)} from its early years to its later ones"
-    return f"{_words.change(change.fall.value)} since {_words.year(change.start, found.series)}"
-
-
-def _trend(found: Assessment) -> str:
-    parts = []
-    for change in found.changes:
-        if not change.is_clear and abs(change.fall.value) < 0.05:
-            parts.append(f"little change since {_words.year(change.start, found.series)}")
-        else:
-            doubt = "which could be chance" if len(found.series) > 5 else "from very few counts"
-            certainty = "a clear change" if change.is_clear else doubt
-            certainty = "as counted" if change.fall.lower == change.fall.upper else certainty
-            parts.append(f"{_since(found, change)} ({certainty})")
-    return f"The trend shows {', and '.join(parts)}." if parts else ""
-
-
-def _latest(found: Assessment) -> str:
-    latest, last = found.latest, found.series.counts[-1]
-    if latest is None:
-        return ""
-    place = "below" if last < latest.lower else "above" if last > latest.upper else "within"
-    words = (
-        f"The earlier counts foresaw {_amount(found, latest.lower)} to "
-        f"{_amount(found, latest.upper)} for the last one, which came {place} that range"
-    )
-    if latest.chance_before is None or not found.lead or not last:
-        return f"{words}."
-    before, now = latest.chance_before, found.lead.risk.value
-    if abs(now - before) < 0.025:
-        return f"{words}, and hardly changed the outlook."
-    moved = " to ".join(_words.chance(found, chance) for chance in (before, now))
-    return f"{words}. With it, the chance that it {asked(found)} went from {moved}."
-
-
-def _standing(found: Assessment) -> str:
-    times = "once" if found.comebacks == 1 else f"{found.comebacks} times"
-    back = f"It has been found again after a count of zero {times}." if found.comebacks else ""
-    name, loss = found.worst_site or ("", None)
-    site = f"The greatest loss is at {name}: {_since(found, loss)}." if loss else ""
-    return sentences(_size_now(found), _trend(found), site, back, _latest(found))
-
-
 def _steep_fall(found: Assessment) -> str:
     if (fall := found.steep_fall) is None:
         return ""
-    since = _words.year(fall.start, found.series)
+    start = _words.year(fall.start, found.series)
     if fall.is_one_step:
         lost = -math.expm1(-fall.rate * (fall.last_time - fall.start))
-        return f"{_wording.fall(lost)} since {since}"
-    return f"by {-math.expm1(-fall.rate):.0%} a {unit_of(found.series)} since {since}"
+        return f"{_wording.fall(lost)} since {start}"
+    return f"by {-math.expm1(-fall.rate):.0%} a {unit_of(found.series)} since {start}"
 
 
 def _if_the_fall_goes_on(found: Assessment) -> str:
     fall, question, lasting = found.steep_fall, found.question, _verdicts.lasting_fall(found)
     if not fall and lasting and lasting is found.changes[-1] and len(found.changes) > 1:
         is_milder = (found.expected_change or 0) > -lasting.fall.value / 2
-        return "If the recent fall goes on unchecked, the danger is greater than shown." * is_milder
+        return "If the recent fall goes on, the danger is greater than shown." if is_milder else ""
     if not (fall and question and found.own) or fall.is_one_step or _verdicts.is_target(found):
         return ""
     line = question.event.size(fall.last_size)
     if fall.last_size <= (line or 1) or 0 < line < 1 <= found.series.counts.max():
         return ""
-    end = _wording.with_unit(_amount(found, line), found.series.unit) if line else "the last one"
+    end = _wording.with_unit(amount(found, line), found.series.unit) if line else "the last one"
     when = _words.year(math.ceil(fall.reaches(line or 1)), found.series)
-    start = (
-        "If the fall" if found.verdict == "steep_fall" else f"If its fall, {_steep_fall(found)},"
-    )
-    return f"{start} goes on, it is down to {end} by about {when}."
+    which = "the fall" if found.verdict == "steep_fall" else f"its fall, {_steep_fall(found)},"
+    return f"If {which} goes on, it is down to {end} by about {when}."
+
+
+def _subject(event: Event) -> str:
+    """The fall that was asked about, to begin a sentence."""
+    if event.is_extinction:
+        return "Dying out"
+    return "Halving" if event == Event(decline=0.5) else "The fall that was asked about"
 
 
 def _lead(found: Assessment, rule: _verdicts.Rule) -> str:
     lasting = _verdicts.lasting_fall(found)
-    event = found.question.event if found.question else Event(decline=0.5)
-    fall = "Such a fall"
-    if not event.is_rule:
-        fall = "Dying out" if event.is_extinction else _words.event(event, found.series)
-        fall = (
-            fall.replace("halves", "Halving").replace("falls", "A fall").replace(" by ", " of ", 1)
-        )
     growing = "It has been growing. " if _verdicts.is_growing(found) else ""
     return growing + rule.lead.format(
-        downturn=_since(found, found.downturn) if found.downturn else "",
-        size=_wording.with_unit(_amount(found, found.numbers), found.series.unit),
+        downturn=since(found, found.downturn) if found.downturn else "",
+        size=_wording.with_unit(amount(found, found.numbers), found.series.unit),
         steep_fall=_steep_fall(found),
-        lasting_fall=_since(found, lasting) if lasting else "",
+        lasting_fall=since(found, lasting) if lasting else "",
         plans=_named(_verdicts.harmful_plans(found)),
-        fall=fall if event.of != "counts" else "Such a fall",
+        fall=_subject(found.question.event) if found.question else "",
         red_list=_status.red_list(found),
         twenty_years=_words.period(20, found.series),
     )
@@ -163,20 +91,12 @@ def _named(plans: list[str]) -> str:
     return _wording.listing(f"“{name}”" for name in plans)
 
 
-def asked(found: Assessment) -> str:
-    """Such as "halves within 10 years"."""
-    if found.question is None:
-        return ""
-    when = f"within {_words.period(found.question.horizon, found.series)}"
-    if found.settings.by is not None and found.own:
-        when = f"by {_wording.exact(found.settings.by)}"
-    return f"{_words.event(found.question.event, found.series)} {when}"
-
-
 def _chance(found: Assessment, premise: str) -> str:
-    if found.lead is None:
+    if found.lead is None or not (found.series.counts[-1] or _verdicts.is_target(found)):
         return ""
-    chance = _words.chance_and_frequency(found, found.lead.risk.value)
+    chance = _words.chance(found, found.lead.risk.value)
+    if chance[0].isdigit():
+        chance += f", or {_words.frequency(found.lead.risk.value)}"
     start = f"{premise}, the" if premise and found.lead is found.own else "The"
     end = found.series.times[-1] + (found.question.horizon if found.question else 0)
     by = f" (by {_words.year(end, found.series)})" if found.settings.by is None else ""
@@ -261,44 +181,31 @@ def _next_step(found: Assessment, rule: _verdicts.Rule) -> str:
     )
 
 
-def for_the_reader(found: Assessment) -> list[Caution]:
-    """The serious cautions and those about the counts. The analyst's pages have them all."""
+def _cautions(found: Assessment) -> Iterator[str]:
+    """The serious ones and those about the counts. The analyst's pages have them all."""
     general = found.tested.cautions if found.tested else found.cautions
-    kept = [own for own in found.cautions if own.severity == "serious" or own in general]
-    is_said = found.dying_out_if_closed.get(20, 0) >= _verdicts.LOW
-    said = (*_NOT_REPEATED, "if_closed") if is_said else _NOT_REPEATED
-    return [own for own in kept if own.code not in said and own.severity != "minor"]
+    for own in found.cautions:
+        if own.code in _NOT_REPEATED or own.severity == "minor":
+            continue
+        if own.code == "if_closed":
+            if found.dying_out_if_closed.get(20, 0) < _verdicts.LOW:  # or the answer has said so
+                yield own.finding.replace("the chance", f"the chance that it {asked(found)}")
+        elif " --" in own.finding:
+            yield "There is a doubt about how the counts were read."
+        elif own.severity == "serious" or own in general:
+            yield own.finding
 
 
 def story(found: Assessment, premise: str) -> Story:
     """``premise`` says what the chosen model assumes, if it is not the forecast."""
     rule = _verdicts.BY_CODE[found.verdict or ""]
-    chance = (
-        _chance(found, premise) if found.series.counts[-1] or _verdicts.is_target(found) else ""
-    )
-    judged = _status.stock(found) or _status.red_list(found) * (rule.code != "threatened")
+    chance, table = _chance(found, premise), _table(found, premise)
+    red_list = "" if "{red_list}" in rule.lead else _status.red_list(found)
+    judged = _status.stock(found) or red_list
     answers = [chance, _if_the_fall_goes_on(found), judged] if found.own else [judged, chance]
-    findings = [
-        "There is a doubt about how the counts were read." if " --" in own.finding else own.finding
-        for own in for_the_reader(found)
-    ]
-    findings = [
-        own.replace("the chance is", f"the chance that it {asked(found)} is") for own in findings
-    ]
-    table = _table(found, premise)
     answer = sentences(_lead(found, rule).strip(), *answers, _also_few(found, rule))
-    is_small = "under 2%" in answer or any(
-        "under 2%" in row for row in (table.rows if table else ())
-    )
-    how_sure = _how_sure(found) if chance else ""
-    return Story(
-        standing=_standing(found),
-        question=_question(found),
-        answer=answer,
-        table=table,
-        how_sure=sentences(
-            how_sure, smallest_chances() if is_small else "", _status.how_sure(found)
-        ),
-        next_step=_next_step(found, rule),
-        cautions=list(dict.fromkeys(findings))[:_MOST_CAUTIONS],
-    )
+    too_small = smallest_chances() if "under 2%" in f"{answer} {table}" else ""
+    how_sure = sentences(_how_sure(found) if chance else "", too_small, _status.how_sure(found))
+    cautions = list(dict.fromkeys(_cautions(found)))[:_MOST_CAUTIONS]
+    next_step = _next_step(found, rule)
+    return Story(standing(found), _question(found), answer, table, how_sure, next_step, cautions)

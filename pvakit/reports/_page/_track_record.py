@@ -22,8 +22,8 @@ def _fared(rows: list[dict[str, str]], chance: float, subject: str, outcome: str
 
 
 def smallest_chances() -> str:
-    rows = study_rows("extinction_reliability", model="forecast", range="0-2%")
-    worst = frequency(max(float(row["happened"]) for row in rows if int(row["forecasts"]) >= 10))
+    rows = study_rows("extinction_wild", model="forecast")
+    worst = frequency(max(int(row["low_lost"]) / int(row["low"]) for row in rows))
     return f"“Under 2%” does not mean safe: in one test, {worst} of such populations died out."
 
 

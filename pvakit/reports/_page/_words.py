@@ -3,10 +3,11 @@
 import math
 
 from ..._core._events import Event
+from ..._core._individuals import why_not_individuals
 from ..._display import _wording
 from ...estimate import Risk
 from ...series import CountSeries, unit_of
-from .._assessment._facts import Assessment
+from .._assessment._facts import Assessment, Change
 
 _ONE_IN = [(1, n) for n in (100, 50, 33, 25, 20, 17, 14, 12, 10, 9, 8, 7, 6, 5, 4, 3)] + [(2, 5)]
 _FREQUENCIES = [*_ONE_IN, (1, 2), (3, 5), (2, 3), (3, 4), (4, 5), (9, 10), (19, 20)]
@@ -20,22 +21,14 @@ def frequency(chance: float) -> str:
     return f"about {some} in {of}"
 
 
-def is_dying_out(found: Assessment) -> bool:
-    return bool(found.question and found.question.event.is_near_zero(found.series))
-
-
 def of_dying_out(value: float) -> str:
     return _wording.dying_out(value) if value < 0.02 else _wording.share(value)
 
 
 def chance(found: Assessment, value: float) -> str:
     """Of the event that was asked about."""
-    return of_dying_out(value) if is_dying_out(found) else _wording.share(value)
-
-
-def chance_and_frequency(found: Assessment, value: float) -> str:
-    words = chance(found, value)
-    return words if words.startswith(("under", "over")) else f"{words}, or {frequency(value)}"
+    is_dying_out = found.question and found.question.event.is_near_zero(found.series)
+    return of_dying_out(value) if is_dying_out else _wording.share(value)
 
 
 def limit(value: float) -> str:
@@ -66,8 +59,24 @@ def period(steps: float, series: CountSeries) -> str:
     return f"{steps:.6g} {unit_of(series)}{'' if steps == 1 else 's'}"
 
 
-def event(asked: Event, series: CountSeries) -> str:
-    return asked.words(series.unit).replace("falls by 50%", "halves")
+def amount(found: Assessment, value: float) -> str:
+    """A size, in whole animals if it is of individuals."""
+    return size(value if why_not_individuals(found.series) or value < 0.5 else round(value))
+
+
+def event(own: Event, series: CountSeries) -> str:
+    words = own.words(series.unit)
+    return words.replace("falls by 50%", "halves", 1) if own.decline else words
+
+
+def asked(found: Assessment) -> str:
+    """Such as "halves within 10 years"."""
+    if found.question is None:
+        return ""
+    when = f"within {period(found.question.horizon, found.series)}"
+    if found.settings.by is not None and found.own:
+        when = f"by {_wording.exact(found.settings.by)}"
+    return f"{event(found.question.event, found.series)} {when}"
 
 
 def yearly_change(drift: float, series: CountSeries) -> str:
@@ -80,6 +89,12 @@ def yearly_change(drift: float, series: CountSeries) -> str:
 
 def change(fall: float) -> str:
     return f"a {size(1 - fall)}-fold rise" if -1e4 <= fall <= -2 else _wording.fall(fall)
+
+
+def since(found: Assessment, own: Change) -> str:
+    if own.is_of_averages:
+        return f"{change(own.fall.value)} from its early years to its later ones"
+    return f"{change(own.fall.value)} since {year(own.start, found.series)}"
 
 
 def sentences(*parts: str) -> str:

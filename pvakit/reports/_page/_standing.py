@@ -1,0 +1,60 @@
+"""Where the population stands, in words: its size, its trend, and what the last count changed."""
+
+from ..._display import _wording
+from .._assessment._facts import Assessment
+from . import _words
+from ._words import amount, asked, sentences, since
+
+
+def _size_now(found: Assessment) -> str:
+    series = found.series
+    when = _words.year(series.times[-1], series)
+    counted = _wording.with_unit(_wording.number(series.counts[-1], 4), series.unit)
+    words = f"The last count, in {when}, was {counted}."
+    if (size := found.size) is None or not series.counts[-1]:
+        return words
+    value, lower, upper = (amount(found, own) for own in (size.value, size.lower, size.upper))
+    limits = "" if lower == upper else f" ({lower} to {upper})"
+    if series.parts:
+        value = _wording.with_unit(value, series.unit)
+        return f"In {when} the whole stood at about {value}{limits}."
+    return f"{words[:-1]}, and the true figure was probably about {value}{limits}."
+
+
+def _trend(found: Assessment) -> str:
+    parts = []
+    for change in found.changes:
+        if not change.is_clear and abs(change.fall.value) < 0.05:
+            parts.append(f"little change since {_words.year(change.start, found.series)}")
+        else:
+            doubt = "which could be chance" if len(found.series) > 5 else "from very few counts"
+            certainty = "a clear change" if change.is_clear else doubt
+            certainty = "as counted" if change.fall.lower == change.fall.upper else certainty
+            parts.append(f"{since(found, change)} ({certainty})")
+    return f"The trend shows {', and '.join(parts)}." if parts else ""
+
+
+def _latest(found: Assessment) -> str:
+    latest, last = found.latest, found.series.counts[-1]
+    if latest is None:
+        return ""
+    place = "below" if last < latest.lower else "above" if last > latest.upper else "within"
+    words = (
+        f"The earlier counts foresaw {amount(found, latest.lower)} to "
+        f"{amount(found, latest.upper)} for the last one, which came {place} that range"
+    )
+    if latest.chance_before is None or not found.lead or not last:
+        return f"{words}."
+    before, now = latest.chance_before, found.lead.risk.value
+    if abs(now - before) < 0.025:
+        return f"{words}, and hardly changed the outlook."
+    moved = " to ".join(_words.chance(found, chance) for chance in (before, now))
+    return f"{words}. With it, the chance that it {asked(found)} went from {moved}."
+
+
+def standing(found: Assessment) -> str:
+    times = "once" if found.comebacks == 1 else f"{found.comebacks} times"
+    back = f"It has been found again after a count of zero {times}." if found.comebacks else ""
+    name, loss = found.worst_site or ("", None)
+    site = f"The greatest loss is at {name}: {since(found, loss)}." if loss else ""
+    return sentences(_size_now(found), _trend(found), site, back, _latest(found))
