@@ -1,5 +1,6 @@
 """The event that a chance is about: how it is checked, looked for in futures, and worded."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
@@ -14,7 +15,7 @@ from . import _checks
 from ._cautions import Caution, Cautions
 from ._checks import Floats
 from ._individuals import why_not_individuals
-from ._thresholds import fraction_left
+from ._thresholds import log_distance
 
 SUBJECTS = ("counts", "population")
 MEANS = ("arithmetic", "geometric")
@@ -71,8 +72,11 @@ class Event:
             return target if self.abundance is None else target * today / self.abundance
         if self.is_extinction:
             return 0.0
-        left = fraction_left(self.threshold, self.decline, self.abundance)
-        return self.threshold if left is None else left * today * (1 + 1e-12)
+        # From an infinite size, since an event may be asked about after its threshold is reached.
+        distance = log_distance(math.inf, "", self.threshold, self.decline, self.abundance)
+        if self.decline is None and self.abundance is None:
+            return self.threshold
+        return math.exp(-distance) * today * (1 + 1e-12)
 
     def _last_counts(self, series: CountSeries) -> Floats:
         """The mean count in each of the last ``mean_of`` years; NaN where there is none."""
@@ -125,11 +129,10 @@ class Event:
             found.append(Caution("threshold_reached", finding, remedy, "serious"))
         if self.target is not None:
             finding = (
-                "In tests on real populations, rises came less often than was forecast at small "
-                "sites and under the diffusion approximation. Take the chance of a target as "
-                "hopeful."
+                "In tests on real populations, rises came less often than was forecast, above "
+                "all at small sites. Take the chance of a target as hopeful."
             )
-            found.append(Caution("rises", finding))
+            found.append(Caution("rises", finding, severity="serious"))
         if self.mean_of > 1 and np.isnan(history[1:]).any():
             finding = "Some recent years have no count, so the first running means are of fewer."
             found.append(Caution("gaps_in_mean", finding))

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
@@ -12,14 +11,11 @@ from .._core._cautions import Cautions
 from .._core._checks import Floats
 from .._display import _html, _wording
 from ..errors import InputError
-from ..estimate import Tabular
+from ..estimate import Frame, Tabular, data_frame
 from ..series import CountSeries
-from ._fit import Fit, fitted, prepared
+from ._fit import Fit, fitter
 from ._projection import GrowthFit
 from ._regression import MODELS
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _WORTH_A_CAUTION = 0.2  # of the weight
 
@@ -53,10 +49,8 @@ class Comparison(GrowthFit, Tabular):
         """The fit with the lowest AICc."""
         return next(iter(self.fits.values()))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """Return a row for each model that could be fitted, best first."""
-        import pandas as pd
-
         rows = {
             name: {
                 "parameters": MODELS[name],
@@ -66,7 +60,7 @@ class Comparison(GrowthFit, Tabular):
             }
             for name, fit in self.fits.items()
         }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+        return data_frame(list(rows.values()), index=list(rows)).rename_axis("model")
 
     def _parameter_draws(self, count: int, random: np.random.Generator) -> Floats:
         edges = np.round(count * np.cumsum([0, *self.weights.values()])).astype(int)
@@ -104,12 +98,12 @@ def compare(
     level = _checks.fraction("level", level)
     if isinstance(models, str) or not len(models):
         raise InputError("models must be a list of names, such as ['independent', 'ricker'].")
-    as_counted, used, steps, cautions = prepared(series, zeros)
+    fitted = fitter(series, zeros)
     found = []
     left_out = {}
     for name in dict.fromkeys([_checks.choice("A model", name, MODELS) for name in models]):
         try:
-            found.append(fitted(as_counted, used, steps, cautions, name, level))
+            found.append(fitted(name, level))
         except InputError as error:
             left_out[name] = str(error)
     if not found:
@@ -120,12 +114,12 @@ def compare(
     weighty = [fit for name, fit in fits.items() if weights[name] >= _WORTH_A_CAUTION]
     reasons = [f"Left out. {reason.split('. ')[0]}." for reason in left_out.values()]
     return Comparison(
-        series=used,
-        as_counted=as_counted,
+        series=found[0].series,
+        as_counted=found[0].as_counted,
         fits=fits,
         weights=weights,
         left_out=left_out,
-        step=steps.step,
+        step=found[0].step,
         level=level,
         notes=(*found[0].notes, *reasons),
         cautions=tuple(dict.fromkeys(caution for fit in weighty for caution in fit.cautions)),
