@@ -166,7 +166,7 @@ def page_of(series, **settings):
         figures=tuple(_figures(evidence)) if evidence and evidence.category else (),
         dying_out=(
             *(cell for row in rows if row[0].startswith("dies out") for cell in row[1:]),
-            *re.findall(r"(?:dies|dying) out [^.]*? is ((?:under )?[\d.]+%)", text),
+            *re.findall(r"(?:dies|dying) out [^.]*? is (?:then )?((?:under )?[\d.]+%)", text),
             *(re.findall(r"(?:under )?[\d.]+%", text.partition("went from")[2].partition(". ")[0]))
             * is_dying_out,
         ),

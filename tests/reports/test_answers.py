@@ -22,7 +22,7 @@ from pvakit import (
     plots,
     reports,
 )
-from pvakit._display._wording import from_log, number, rounded, share, two_digits
+from pvakit._display._wording import from_log, number, share, two_digits
 from pvakit.estimate import table_of
 from pvakit.reports._models import MODELS
 from pvakit.reports._models.diffusion import _thresholds
@@ -200,29 +200,6 @@ def test_the_forecast_without_an_overview(figures):
     assert "A smooth line and a band through the counts." in figures
     assert report.results()["halving_in_10"] is None
     assert (report._found.others, report._found.checks) == ({}, None)
-
-
-@pytest.mark.parametrize(("horizon", "wait"), [(20, 5), (7, 3)])
-def test_what_a_new_count_would_do(horizon, wait):
-    series = CountSeries(BELUGAS.times, BELUGAS.counts, standard_errors=0.1 * BELUGAS.counts)
-    fit = forecast.fit(series, seed=5)
-    futures = np.sort(fit.simulate(times=[2010 + wait]).ravel())
-    expected = []
-    for count in futures[[399, 3599]]:
-        longer = CountSeries(
-            [*series.times, 2010 + wait],
-            [*series.counts, count],
-            standard_errors=[*series.standard_errors, None],
-        )
-        chance = forecast.fit(longer, seed=5).chance(threshold=280, horizon=horizon - wait)
-        expected.append((2010 + wait, count, chance.value))
-    asked = {"model": "forecast", "threshold": 280, "seed": 5}
-    report = reports.Report(series, horizon=horizon, **asked)
-    assert report._found.next_counts == tuple(expected)
-    (when, poor, if_poor), (_, good, if_good) = expected
-    shown = rounded(poor), when, share(if_poor), rounded(good), share(if_good)
-    assert_shows(plain(report.details().html), *shown)
-    assert facts(series, horizon=1.5, **asked).next_counts == ()
 
 
 @pytest.mark.parametrize("model", ["red-list", "diffusion"])

@@ -11,7 +11,7 @@ import pytest
 from reports.helpers import assert_shows, figures_in
 from support import ROOT
 
-from pvakit import InputError, read_populations, read_series, reports
+from pvakit import CountSeries, InputError, forecast, read_populations, read_series, reports
 from pvakit.cli import main
 from pvakit.reading._formats import _workbook
 
@@ -84,19 +84,24 @@ def test_reductions(run, file, flags, fall, margin):
 
 
 @pytest.mark.parametrize(
-    ("file", "current", "most"),
+    ("file", "current"),
     [
-        ("site_lost_blank", 304, 0.035),
-        ("site_lost_zeros", 304, 0.035),
-        ("colony_founded_zeros", 860, 0.01),
-        ("sparse_sum", 15, 1),
-        ("sum_empty_site", 28, 1),
+        ("site_lost_blank", 304),
+        ("site_lost_zeros", 304),
+        ("colony_founded_zeros", 860),
+        ("sparse_sum", 15),
+        ("sum_empty_site", 28),
     ],
 )
-def test_forecasts_of_sums(run, file, current, most):
+def test_forecasts_of_sums(run, file, current):
     (record,) = run(file, f"{HALVING} --combine sum")
     assert record["current"] == pytest.approx(current, rel=0.02, abs=4)
-    assert record["risk"] < most
+    if file != "sparse_sum":
+        summed = read_series(CASES / f"{file}.csv", combine="sum")
+        total = forecast.fit(CountSeries(summed.times, summed.counts), seed=1)
+        assert record["risk"] == pytest.approx(
+            total.chance(decline=0.5, horizon=10).value, abs=0.03
+        )
 
 
 @pytest.mark.parametrize(

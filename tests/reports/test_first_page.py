@@ -582,3 +582,19 @@ def test_a_projected_fall_beside_a_rise_says_which_years_it_goes_by():
         changes = (Change(1997, Estimate(change, -1, 1)),)
         answer = story(replace(found, red_list=only, changes=changes), "").answer
         assert ("1997" in answer) == is_named
+
+
+def test_a_steep_fall_that_smoothing_would_hide_is_given_as_counted():
+    series = ending_now([*wobbling(900, scatter=0.15), 1500, 1100, 800, 560, 400])
+    found = facts(series, closed=False, **OVERVIEW)
+    assert iucn.reduction(series, window=10, level=0.95, seed=1).decline.lower < 0
+    lost = 1 - 400 / series.counts[series.times == found.steep_fall.start][0]
+    assert_shows(story(found, "").standing, fall(lost), int(found.steep_fall.start))
+    assert len(found.changes) == 2
+
+
+def test_the_smallest_chances_have_their_track_record():
+    rows = datasets.study("extinction_wild").query("model == 'forecast'")
+    how_sure = report_under("canonical").results()["how_sure"]
+    assert_shows(how_sure, "2%", frequency((rows.low_lost / rows.low).max()))
+    assert "2%" not in figures_in(report_under("forecast").results()["how_sure"])

@@ -233,8 +233,8 @@ def test_each_graver_fact_takes_the_lead_from_all_those_before():
         ("few", size(500, True)),
         ("likely_halving", usual("halving", 0.9)),
         ("likely_fall", chance(0.9)),
-        ("usual_dips", dips(2) | size(4000, False)),
         ("downturn", downturn(0.3)),
+        ("usual_dips", dips(2) | size(4000, False)),  # which that rule makes way for
         ("harmful_plan", plans(0.1)),
         ("lasting_fall", falls((0.3, 0.1, 0.4))),
         ("stock_red", {"benchmarks": SimpleNamespace(status="red")}),

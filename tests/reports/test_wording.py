@@ -241,6 +241,7 @@ def test_the_terminals_table():
 
 def test_lists_and_plans_in_a_csv():
     text = FORMATS["csv"]([{"notes": ["A.", "B."], "plans": {"a": 1}, "drift": -1, "name": "-x"}])
+    assert FORMATS["csv"]([{"table": [["a"], ["b"]]}]) == 'table\n"[[""a""], [""b""]]"\n'
     assert text == 'notes,plans,drift,name\nA. B.,"{""a"": 1}",-1,\'-x\n'
 
 
