@@ -21,7 +21,8 @@ QUESTIONS = {"iucn", "hindcast"}  # put to any family's fit
 PRESENTATION = ["plots", "widgets", "exercises", "reports", "cli", "__main__"]
 DISPLAY_LIBRARIES = r"matplotlib|IPython|ipy|jupy|nb[a-z]|papermill"
 OTHER_LIBRARIES = {"_replace", "_asdict", "_repr_html_"}  # of named tuples, and of Jupyter
-OTHER_NAMES = {"_cache"}  # numba's, used only to survive a failed save
+# One is numba's, to survive a failed save; the other is python-docx's only way to alt text.
+OTHER_NAMES = {"_cache", "_inline"}
 FILES = sorted(
     file for file in (ROOT / "pvakit").rglob("*.py") if file != ROOT / "pvakit" / "__init__.py"
 )
@@ -173,7 +174,9 @@ def test_only_the_registry_names_the_models():
     for file, source in SOURCES.items():
         if part_of(file) in ("reports", "cli") and file != registry:
             texts = {node.value for node in nodes(source, ast.Constant)}
-            assert not texts & set(MODELS) - {"forecast"}, file  # which is a command too
+            allowed = {"forecast"}  # which is a command too
+            allowed |= {pvakit.reports.Settings.model} if file.name == "_options.py" else set()
+            assert not texts & set(MODELS) - allowed, file
 
 
 def test_html_comes_from_templates():

@@ -585,10 +585,10 @@ def test_a_projected_fall_beside_a_rise_says_which_years_it_goes_by():
 
 
 def test_a_steep_fall_that_smoothing_would_hide_is_given_as_counted():
-    series = ending_now([*wobbling(900, scatter=0.15), 1500, 1100, 800, 560, 400])
+    series = ending_now([*wobbling(500, scatter=0.2), 1500, 1100, 800, 560, 330, 250])
     found = facts(series, closed=False, **OVERVIEW)
     assert iucn.reduction(series, window=10, level=0.95, seed=1).decline.lower < 0
-    lost = 1 - 400 / series.counts[series.times == found.steep_fall.start][0]
+    lost = 1 - 250 / series.counts[series.times == found.steep_fall.start][0]
     assert_shows(story(found, "").standing, fall(lost), int(found.steep_fall.start))
     assert len(found.changes) == 2
 
@@ -598,3 +598,20 @@ def test_the_smallest_chances_have_their_track_record():
     how_sure = report_under("canonical").results()["how_sure"]
     assert_shows(how_sure, "2%", frequency((rows.low_lost / rows.low).max()))
     assert "2%" not in figures_in(report_under("forecast").results()["how_sure"])
+
+
+def test_a_recent_fall_that_the_forecast_does_not_carry_on_is_remarked_on():
+    changes = (Change(1994, Estimate(0.5, 0.1, 1)), Change(2000, Estimate(0.4, 0.1, 1)))
+    found = replace(report_under("forecast")._found, changes=changes)
+    milder, as_steep = (story(replace(found, expected_change=p), "") for p in (-0.19, -0.21))
+    assert milder.answer.startswith(as_steep.answer) and milder.answer != as_steep.answer
+
+
+@pytest.mark.parametrize(("closed", "few", "many"), [(True, 999, 1000), (None, 249, 250)])
+def test_small_numbers_are_mentioned_whichever_rule_leads(closed, few, many):
+    found = report_under("forecast")._found
+    found = replace(found, tested=belugas(closed), settings=replace(found.settings, closed=closed))
+    small, large = (
+        story(replace(found, size=Estimate(size, 1, 2000)), "").answer for size in (few, many)
+    )
+    assert small.startswith(large) and small != large

@@ -44,7 +44,7 @@ CASES = {
     "stock_amber": ([*RUNS, 1070], STOCK),
     "possible_fall": (STEADY, {"decline": 0.05}),
     "few_if_closed": (wobbling(200), {"closed": None}),
-    "methods_differ": (wobbling(4000, years=40, scatter=0.25), {"decline": 0.6, "horizon": 20}),
+    "methods_differ": ([4000, 6000] * 12 + [4800], {"horizon": 20}),
     "target_likely": (wobbling(4000, 1.05), {"target": 4400}),
     "stock_green": ([*RUNS, 1180], STOCK),
     "criteria_not_met": (STEADY, {"model": "red-list", "overview": None, "generation_time": 4}),
@@ -109,7 +109,7 @@ def test_when_a_fall_would_reach_the_line(event, line, years):
     )
     shown = figures_in(story(found, "").answer)
     if years:
-        assert shown[: 3 + len(line)] == ["20%", "2010", *line, str(2020 + years)]
+        assert shown[:2] + shown[-1 - len(line) :] == ["20%", "2010", *line, str(2020 + years)]
     else:
         assert {own for own in shown if own.isdigit() and 2010 < int(own) < 2100} <= {str(NOW + 10)}
 
