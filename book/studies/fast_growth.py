@@ -22,7 +22,7 @@ FAST = 0.05  # both the slope of the log counts, and the forecast's drift
 YEARS = 20  # fitted, at most
 FEWEST = 7  # counts, before the origin and after it
 HORIZON = 10
-FADES = (0.0, 0.025, 0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.3)
+FADES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
 FITTED_TO = ["surveys", "eagles"]  # the largest of ordinary series, and of managed recoveries
 FACTORS = {"doubles": 2, "fivefold": 5, "halves": 0.5}
 

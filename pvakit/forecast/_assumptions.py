@@ -44,8 +44,8 @@ class Assumptions:
         Real populations fall further than they rise. Above both its trend and today's size, a
         future keeps only this share of its excess in log size.
     growth_fade : float
-        Growth slows, so a positive drift fades as ``exp(-growth_fade * years)``. A negative one
-        goes on.
+        Growth slows, so a positive drift fades as ``exp(-growth_fade * rise)``, where ``rise`` is
+        what it has added to the log size so far. A negative one goes on.
     site_loss : float
         An open site with a small tally is lost at this yearly rate. The rate is halved at 40
         individuals, is negligible at 100, and is lower for steady counts.
@@ -76,7 +76,7 @@ class Assumptions:
     shocks: float = 0.26
     jump_rate: float = 0.01
     upside: float = 0.55
-    growth_fade: float = 0.075
+    growth_fade: float = 0.75
     site_loss: float = 0.013
     demographic_variance: float = 1.2
     decline_onset: float = 0.011

@@ -124,21 +124,26 @@ def step_ahead(
     return out.T
 
 
+def trend_by_draw(ahead: Floats, drifts: Floats, fitted: Floats, fade: float) -> Floats:
+    """What each draw's drift adds by each time. A ``fitted`` rise slows as it adds up."""
+    rises = np.outer(ahead, fitted.clip(0))
+    return np.outer(ahead, drifts) + (np.log1p(fade * rises) / fade - rises if fade else 0.0)
+
+
 @kernel
 def add_trends(
-    logs: Floats, ahead: Floats, starts: Floats, drifts: Floats, fade: float, upside: float
+    logs: Floats, by_draw: Floats, draws: np.ndarray, starts: Floats, upside: float
 ) -> None:
-    """Add the drifts, of which a positive one fades, and damp the rises. A row for each time.
+    """Add each future's trend, and damp its rises. The first two have a row for each time.
 
     ``starts`` has a row of levels and one of floors. A log size keeps only the share ``upside`` of
     its excess over its trend, or over its floor if that is higher.
     """
     levels, floors = starts[0], starts[1]
-    for time in range(len(ahead)):
-        faded = -math.expm1(-fade * ahead[time]) / fade if fade else ahead[time]
-        row = logs[time]
-        for path in range(len(drifts)):
-            trend = min(drifts[path], 0.0) * ahead[time] + max(drifts[path], 0.0) * faded
+    for time in range(len(logs)):
+        row, own = logs[time], by_draw[time]
+        for path in range(len(draws)):
+            trend = own[draws[path]]
             excess = row[path] + trend - max(levels[path] + trend, floors[path])
             row[path] += trend - (1 - upside) * max(excess, 0.0)
 

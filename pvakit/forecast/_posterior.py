@@ -13,7 +13,7 @@ from .._core._checks import Floats
 from .._core._simulation import LARGEST, Simulation, sizes_from_logs
 from ._counting import Counting, Record, counting_errors, written_down
 from ._demography import Conditions, stepped_futures
-from ._futures import LOG_SAFE_SITE, add_trends, changed, loss_rates, step_ahead
+from ._futures import LOG_SAFE_SITE, add_trends, changed, loss_rates, step_ahead, trend_by_draw
 from ._kalman import (
     Observations,
     Workspace,
@@ -116,7 +116,9 @@ class Posterior:
         """Each draw's coefficients and last state. They never vary, and nor do its parameters."""
         columns = 3 + self.closed * len(ONSETS) + self.record.indices.max()
         out = Pasts(np.empty((DRAWS, 0)), np.empty((DRAWS, 3)), np.empty((DRAWS, columns)))
-        deviates = _checks.generator(self.seed).standard_normal((DRAWS, columns + 3))
+        # In antithetic pairs. Every fit has the same ones, so any mean would bias them all alike.
+        halves = _checks.generator(self.seed).standard_normal((DRAWS // 2, columns + 3))
+        deviates = np.hstack([halves, -halves]).reshape(DRAWS, -1)
         for rows, given in self._alike(DRAWS, np.empty(0)):
             drawn = np.zeros((len(rows), columns)), np.empty((len(rows), 3))
             draw_presents(*given, self.trends[self.draws.trend[rows]], deviates[rows], *drawn)
@@ -173,13 +175,15 @@ class Posterior:
     def _futures(self, simulation: Simulation, pasts: Pasts, conditions: Conditions) -> Floats:
         record, draws, assumptions = self.record, simulation.draws, conditions.assumptions
         fitted = pasts.coefficients[:, 1], self.draws.sd[: len(pasts.coefficients)]
-        drifts, sds = (own[draws] for own in changed(*fitted, simulation.parameters.T, assumptions))
+        drifts, sds = changed(*fitted, simulation.parameters.T, assumptions)
+        sds = sds[draws]
         states, shape_of = pasts.last_states.take(draws, axis=0), self.draws.shape[draws]
         last_count = record.countings[0].logs[-1]
         starts = np.array([states[:, 0], np.maximum(states[:, 0] + states[:, 1], last_count)])
 
         def with_trends(logs: Floats, times: Floats) -> Floats:
-            add_trends(logs.T, times, starts, drifts, assumptions.growth_fade, assumptions.upside)
+            by_draw = trend_by_draw(times, drifts, fitted[0], assumptions.growth_fade)
+            add_trends(logs.T, by_draw, draws, starts, assumptions.upside)
             return logs
 
         ahead = simulation.ahead - record.times[-1]

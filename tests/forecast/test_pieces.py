@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import integrate, special, stats
 from support import assert_mean, assert_share
 
 from pvakit import CountSeries, combine, forecast
@@ -122,14 +122,21 @@ def test_a_rise_is_damped_above_the_higher_of_the_trend_and_the_floor():
     logs = np.array([[5.0, 5, 1], [5, 5, 1]])
     starts, drifts = np.array([[2.0, 2, 2], [3, 3, 3]]), np.array([0.5, -0.5, 0])
     logs -= np.outer([1, 4], drifts)
-    _futures.add_trends(logs, np.array([1.0, 4]), starts, drifts, 0.0, 0.75)
+    _futures.add_trends(logs, np.outer([1.0, 4], drifts), np.arange(3), starts, 0.75)
     assert logs.tolist() == [[4.5, 4.5, 1], [4.75, 4.5, 1]]
 
 
 def test_a_positive_drift_fades_and_a_negative_one_goes_on():
-    logs, ahead = np.zeros((3, 2)), np.array([0.0, 10, 1000])
-    _futures.add_trends(logs, ahead, np.zeros((2, 2)), np.array([0.2, -0.2]), 0.1, 1.0)
-    assert logs[:, 0] == pytest.approx([0, 2 * (1 - math.exp(-1)), 2])
+    """Against the differential equation that defines it."""
+    ahead, drifts = np.array([0.0, 10, 1000]), np.array([0.2, -0.2])
+    logs = _futures.trend_by_draw(ahead, drifts, drifts, 0.8)
+    solved = integrate.solve_ivp(
+        lambda _, rise: 0.2 * np.exp(-0.8 * rise), (0, 1000), [0], t_eval=ahead, rtol=1e-9
+    )
+    assert logs[:, 0] == pytest.approx(solved.y[0], rel=1e-5)
+    assert _futures.trend_by_draw(ahead, drifts + 0.1, drifts, 0.8) == pytest.approx(
+        logs + 0.1 * ahead[:, None]
+    )
     assert logs[:, 1] == pytest.approx(-0.2 * ahead)
 
 

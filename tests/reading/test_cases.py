@@ -152,7 +152,9 @@ def test_every_record_and_table_gives_its_years(run, capsys, model):
     line = f"stale.csv --model {model} --replicates 50 --generation-time 1"
     (record,) = run(line)
     assert (record["first_year"], record["last_year"]) == (1963, 1974)
-    assert "1963 to 1974" in table_rows(index_page([record | {"report": "a"}], {}))[1]
+    assert (
+        "1963 to 1974" in table_rows(index_page([record | {"report": "a", "warnings": []}], {}))[1]
+    )
     main(["assess", str(CASES / "stale.csv"), *line.split()[1:]])
     assert "1963 to 1974" in capsys.readouterr().out
 
@@ -204,9 +206,9 @@ def test_those_at_the_threshold_sort_with_the_worst(tmp_path, settings):
     records = reports.assess(
         read_populations(tmp_path / "a.csv"), threshold=10, horizon=3, **settings
     )
-    keys = [MODELS[r["model"]].index_cells(r)["risk"].key for r in records]
+    rows = table_rows(index_page([r | {"report": None, "warnings": []} for r in records], {}))
     assert [record["threshold_reached"] for record in records] == [False, True, True, True]
-    assert keys[0] < min(keys[1:])
+    assert rows[-1][0] == records[0]["population"]  # the gravest come first
     assert all(record["risk"] is None or record["risk"] >= 0.5 for record in records)
     assert {record["last_year"] for record in records} == {2008}
 

@@ -2,7 +2,7 @@
 
 import json
 import math
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,7 @@ from released import survey
 from scipy import special, stats
 from support import SIGMAS, share_margin
 
-from pvakit import canonical, datasets, diffusion, growth
+from pvakit import canonical, datasets, diffusion, forecast, growth
 
 RELEASES = {
     file.stem: json.loads(file.read_text()) for file in Path(__file__).parent.glob("*.json")
@@ -142,8 +142,13 @@ def test_flags(release):
 @pytest.mark.parametrize(
     ("name", "settings", "then"), [row for item in RELEASES.values() for row in item["records"]]
 )
-def test_records(name, settings, then):
+def test_records(name, settings, then, monkeypatch):
+    if then["model"] == "forecast":  # corrected: growth now slows. Without that, it must agree.
+        as_released = partial(forecast.fit, assumptions=forecast.Assumptions(growth_fade=0))
+        monkeypatch.setattr(forecast, "fit", as_released)
     now = survey.record(name, settings)
+    if then.get("red_list_criteria") == "A2 A3 A4" and name == "cook_inlet_beluga":
+        then = then | {"red_list_criteria": "A2 A4"}  # corrected: A3 must be highly certain
     assert list(now)[: len(then)] == list(then)  # new columns of a CSV file go at its end
     simulated = checked_simulated_fields(now, then)
     for field, value in then.items():
