@@ -262,15 +262,15 @@ def test_where_the_latest_count_came(lower, upper, place):
 
 
 def test_the_chance_before_is_to_the_same_year_and_under_the_same_capacity():
-    asked = {"target": 380, "capacity": 400, "seed": 5}
+    asked = {"target": 480, "capacity": 400, "seed": 5}
     found = facts(BELUGAS, model="forecast", by=2020, **asked)
     fit, before = (
         forecast.fit(BELUGAS.between(end=end), closed=False, capacity=400, seed=5)
         for end in (2010, 2009)
     )
-    assert found.latest.chance_before == before.chance(target=380, horizon=11).value
-    assert found.own.risk.value == pytest.approx(fit.chance(target=380, horizon=10).value)
-    assert found.own.risk.value != belugas().chance(target=380, horizon=10).value
+    assert found.latest.chance_before == before.chance(target=480, horizon=11).value
+    assert found.own.risk.value == pytest.approx(fit.chance(target=480, horizon=10).value)
+    assert found.own.risk.value != belugas().chance(target=480, horizon=10).value
 
 
 def test_a_record_in_months_has_its_trend_over_ten_years():

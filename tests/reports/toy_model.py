@@ -18,7 +18,7 @@ class CoinToss(ProjectionModel):
 
     @property
     def _best_estimates(self):
-        return np.array([self.halving])
+        return np.array([[self.halving]])
 
     def _parameter_draws(self, count, random):
         return random.uniform(0.5, 1.5, (count, 1)) * self.halving
