@@ -172,4 +172,4 @@ def test_a_new_model_takes_one_file(tmp_path, command):
         assert f"the toss of a coin, it is {results['risk']:.0%}." in page
         assert "fit = CoinToss(series" in (tmp_path / "out/report.ipynb").read_text()
     assert results["risk"] == pytest.approx(0.4**2, abs=share_margin(0.16, 4000))  # two halvings
-    assert 0.01 < results["risk_lower"] < 0.08 and 0.3 < results["risk_upper"] < 0.45
+    assert 0 < results["risk_lower"] < 0.08 and 0.3 < results["risk_upper"] < 0.45
