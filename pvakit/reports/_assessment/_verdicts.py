@@ -19,7 +19,7 @@ _WORSE = 0.05  # in a chance
 class Rule(NamedTuple):
     """``lead`` opens the answer. Its blanks are filled from the facts.
 
-    If the population has clearly been growing, the answer says that first.
+    If the population has clearly been growing, the answer says that next.
     """
 
     code: str

@@ -74,8 +74,7 @@ def _subject(event: Event) -> str:
 
 def _lead(found: Assessment, rule: _verdicts.Rule) -> str:
     lasting = _verdicts.lasting_fall(found)
-    growing = "It has been growing. " if _verdicts.is_growing(found) else ""
-    return growing + rule.lead.format(
+    return rule.lead.format(
         downturn=since(found, found.downturn) if found.downturn else "",
         size=_wording.with_unit(amount(found, found.numbers), found.series.unit),
         steep_fall=_steep_fall(found),
@@ -203,7 +202,8 @@ def story(found: Assessment, premise: str) -> Story:
     red_list = "" if "{red_list}" in rule.lead else _status.red_list(found)
     judged = _status.stock(found) or red_list
     answers = [chance, _if_the_fall_goes_on(found), judged] if found.own else [judged, chance]
-    answer = sentences(_lead(found, rule).strip(), *answers, _also_few(found, rule))
+    growing = "It has been growing." if _verdicts.is_growing(found) else ""
+    answer = sentences(_lead(found, rule), growing, *answers, _also_few(found, rule))
     too_small = smallest_chances() if "under 2%" in f"{answer} {table}" else ""
     how_sure = sentences(_how_sure(found) if chance else "", too_small, _status.how_sure(found))
     cautions = list(dict.fromkeys(_cautions(found)))[:_MOST_CAUTIONS]
