@@ -9,7 +9,7 @@ hindcasts-1:
     within: 0.002
 hindcasts-2:
   excess:
-    value: 0.6803
+    value: 0.7035
     hint: Group by population, average both columns, and subtract.
     within: 0.02
 hindcasts-3:
