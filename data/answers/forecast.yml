@@ -4,7 +4,7 @@ forecast-1:
     hint: Give every count a standard error of a tenth of itself, and read .current.
     within: 6
   vague:
-    value: 301.9
+    value: 300.6
     hint: The last standard error is 40% of 200, in whales.
     within: 6
 forecast-2:

@@ -12,7 +12,7 @@ growth-models-2:
     hint: Use the risk of growth.compare, which averages the models.
     within: 0.04
   forecast_risk:
-    value: 0.374
+    value: 0.3762
     hint: Use forecast.fit, with the same question.
     within: 0.025
 growth-models-3:

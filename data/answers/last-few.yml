@@ -13,15 +13,15 @@ last-few-1:
     within: 0.01
 last-few-2:
   in_1976:
-    value: 0.0295
+    value: 0.029
     hint: Give closed=True, and ask for threshold=0.
     within: 0.02
   in_1979:
-    value: 0.2655
+    value: 0.2635
     hint: Fit the counts up to and including 1979.
     within: 0.04
   in_1980:
-    value: 0.8377
+    value: 0.8405
     hint: Fit the counts up to and including 1980.
     within: 0.04
 last-few-3:

@@ -5,7 +5,7 @@ one-population-1:
     within: 0.002
 one-population-2:
   dies_out:
-    value: 0.4688
+    value: 0.4542
     hint: Ask the closed fit for chance(threshold=0, horizon=20).value.
     within: 0.03
 one-population-3:

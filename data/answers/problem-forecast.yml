@@ -15,7 +15,7 @@ problem-forecast-2:
       one.
     within: 0.04
   sockeye_forecast:
-    value: 0.9015
+    value: 0.9025
     hint: Simulate the hidden years, and compare each future's lowest count with half of the last known
       one.
     within: 0.04
@@ -25,7 +25,7 @@ problem-forecast-2:
       one.
     within: 0.04
   chinook_forecast:
-    value: 0.7173
+    value: 0.707
     hint: Simulate the hidden years, and compare each future's lowest count with half of the last known
       one.
     within: 0.04

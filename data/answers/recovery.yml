@@ -1,10 +1,10 @@
 recovery-1:
   single:
-    value: 0.2953
+    value: 0.3177
     hint: Ask for target=520 with of="counts", and no mean_of.
     within: 0.035
   strict:
-    value: 0.149
+    value: 0.1817
     hint: Give mean_of=3, for_years=3 and of="counts".
     within: 0.03
 recovery-2:

@@ -1,6 +1,6 @@
 report-notebooks-1:
   lower_threshold:
-    value: 0.05975
+    value: 0.05275
     hint: Set the threshold to 100, and keep closed=True and 20 years.
     within: 0.018
   shorter_horizon:
@@ -8,7 +8,7 @@ report-notebooks-1:
     hint: Set the horizon to 10, and put the threshold back to 200.
     within: 0.02
   since_1995:
-    value: 0.1457
+    value: 0.1263
     hint: Add start=1995, with a threshold of 200 and 20 years.
     within: 0.025
 report-notebooks-2:

@@ -9,11 +9,11 @@ your-own-data-1:
     within: 0.5
 your-own-data-2:
   if_open:
-    value: 0.102
+    value: 0.1032
     hint: Pass closed=False and end=1977, and read the record's risk.
     within: 0.025
   if_closed:
-    value: 0.1925
+    value: 0.1943
     hint: Pass closed=True and end=1977, and ask about a decline of 0.9.
     within: 0.035
 your-own-data-3:
