@@ -35,7 +35,7 @@ NOTEBOOKS = BUILD / "notebooks"
 STUDENTS = NOTEBOOKS / "for-students"
 LECTURERS = NOTEBOOKS / "with-solutions"
 SOLUTIONS = BUILD / "solutions"
-_EXAMPLE = "tests/reports/toy_model.py"  # shown on the page about adding a model
+_EXAMPLES = ("tests/reports/toy_model.py", "tests/reports/toy.md")  # shown on a page
 _NOT_CACHES = shutil.ignore_patterns("__pycache__", ".ipynb_checkpoints")
 
 
@@ -92,8 +92,9 @@ def _stage(
 ) -> None:
     for folder in ("book/_static", "book/_tools", "data"):
         shutil.copytree(ROOT / folder, STAGE / folder, ignore=_NOT_CACHES, dirs_exist_ok=True)
-    (STAGE / _EXAMPLE).parent.mkdir(parents=True, exist_ok=True)
-    shutil.copy(ROOT / _EXAMPLE, STAGE / _EXAMPLE)
+    for example in _EXAMPLES:
+        (STAGE / example).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / example, STAGE / example)
     (STAGE / "_config.yml").write_text(yaml.safe_dump(configuration(repository)))
     shutil.copy(ROOT / "_toc.yml", STAGE)
     links = re.compile(
