@@ -35,7 +35,7 @@ NOTEBOOKS = BUILD / "notebooks"
 STUDENTS = NOTEBOOKS / "for-students"
 LECTURERS = NOTEBOOKS / "with-solutions"
 SOLUTIONS = BUILD / "solutions"
-_EXAMPLES = Path("tests/reports")  # its toy model is shown on the page about adding one
+_EXAMPLES = ("tests/reports/toy_model.py", "tests/reports/toy.md")  # shown on a page
 _NOT_CACHES = shutil.ignore_patterns("__pycache__", ".ipynb_checkpoints")
 
 
@@ -92,9 +92,9 @@ def _stage(
 ) -> None:
     for folder in ("book/_static", "book/_tools", "data"):
         shutil.copytree(ROOT / folder, STAGE / folder, ignore=_NOT_CACHES, dirs_exist_ok=True)
-    (STAGE / _EXAMPLES).mkdir(parents=True, exist_ok=True)
-    for file in (ROOT / _EXAMPLES).glob("toy*"):
-        shutil.copy(file, STAGE / _EXAMPLES)
+    for example in _EXAMPLES:
+        (STAGE / example).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / example, STAGE / example)
     (STAGE / "_config.yml").write_text(yaml.safe_dump(configuration(repository)))
     shutil.copy(ROOT / "_toc.yml", STAGE)
     links = re.compile(

@@ -15,7 +15,7 @@ problem-forecast-2:
       one.
     within: 0.04
   sockeye_forecast:
-    value: 0.89
+    value: 0.9025
     hint: Simulate the hidden years, and compare each future's lowest count with half of the last known
       one.
     within: 0.04
