@@ -95,7 +95,7 @@ def _chance(found: Assessment, premise: str) -> str:
         return ""
     chance = _words.chance(found, found.lead.risk.value)
     if chance[0].isdigit():
-        chance += f", or {_words.frequency(found.lead.risk.value)}"
+        chance += f", or {_words.frequency(round(found.lead.risk.value, 2))}"
     start = f"{premise}, the" if premise and found.lead is found.own else "The"
     end = found.series.times[-1] + (found.question.horizon if found.question else 0)
     by = f" (by {_words.year(end, found.series)})" if found.settings.by is None else ""
