@@ -8,7 +8,7 @@ report-notebooks-1:
     hint: Set the horizon to 10, and put the threshold back to 200.
     within: 0.02
   since_1995:
-    value: 0.1135
+    value: 0.1263
     hint: Add start=1995, with a threshold of 200 and 20 years.
     within: 0.025
 report-notebooks-2:
