@@ -4,6 +4,7 @@ When a worker dies, what it was given is tried again, one item at a time. Only a
 worker of its own is given up.
 """
 
+import gc
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -37,7 +38,9 @@ def _worker_died(error: BaseException) -> bool:
 def _own_pool(workers: int) -> Iterator[Executor]:
     import loky  # its processes, unlike the standard library's, do not rerun the user's script
 
-    pool = loky.ProcessPoolExecutor(workers, timeout=10, env=_KEEP_MEMORY)
+    pool = loky.ProcessPoolExecutor(
+        workers, timeout=10, env=_KEEP_MEMORY, initializer=gc.set_threshold, initargs=(100_000,)
+    )
     try:
         yield pool
     finally:

@@ -215,6 +215,8 @@ def _check_event(model: Simulator, event: Event) -> None:
 
 def _acting(scenario: object, model: Simulator, *, abundance: bool = False) -> Scenario | None:
     """The checked scenario, or None if it changes nothing."""
+    if scenario is None:
+        return None
     own = checked(scenario, model.series, abundance=abundance or model._takes_any_unit)
     return None if replace(own, compensation=True) == Scenario() else own
 

@@ -5,6 +5,7 @@ The checks need no simulation, so that every fit can afford them.
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,7 @@ class Decline(NamedTuple):
         return self.last_time + max(0.0, math.log(self.last_size / size)) / self.rate
 
 
+@lru_cache(maxsize=4)
 def recent_decline(series: CountSeries) -> Decline | None:
     """The steepest clear fall that runs up to the last count, if there is one.
 

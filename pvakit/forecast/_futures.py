@@ -76,15 +76,12 @@ def _step_block(
 
 def _transitions(shapes: Floats, gaps: Floats) -> Floats:
     """For each gap and shape: the departure's turn, and the SDs of the two noises over the SD."""
-    is_new = np.append(True, gaps[1:] != gaps[:-1])
-    distinct = gaps[is_new]
+    distinct, places = np.unique(gaps, return_inverse=True)
     walk, departure, _, persistence, frequency = shapes.T
     kept = persistence ** distinct[:, None]
     angles = np.outer(distinct, frequency)
     noises = np.sqrt([np.outer(distinct, walk), departure * (1 - kept**2)])
-    return np.stack([kept * np.cos(angles), kept * np.sin(angles), *noises], axis=-1)[
-        is_new.cumsum() - 1
-    ]
+    return np.stack([kept * np.cos(angles), kept * np.sin(angles), *noises], axis=-1)[places]
 
 
 def _add_jumps(out: Floats, ahead: Floats, rate: float, random: np.random.Generator) -> None:

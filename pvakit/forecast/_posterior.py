@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +53,13 @@ class Pasts(NamedTuple):
     log_sizes: Floats
     last_states: Floats
     coefficients: Floats  # see the columns in _kalman
+
+
+@lru_cache(maxsize=8)
+def _antithetic_deviates(seed: int, columns: int) -> Floats:
+    """A row for each draw. Every fit has the same ones, so any mean would bias them all alike."""
+    halves = _checks.generator(seed).standard_normal((DRAWS // 2, columns))
+    return np.hstack([halves, -halves]).reshape(DRAWS, -1)
 
 
 def _observations(record: Record, counting: Counting, closed: bool, also: Floats) -> Observations:
@@ -116,9 +123,7 @@ class Posterior:
         """Each draw's coefficients and last state. They never vary, and nor do its parameters."""
         columns = 3 + self.closed * len(ONSETS) + self.record.indices.max()
         out = Pasts(np.empty((DRAWS, 0)), np.empty((DRAWS, 3)), np.empty((DRAWS, columns)))
-        # In antithetic pairs. Every fit has the same ones, so any mean would bias them all alike.
-        halves = _checks.generator(self.seed).standard_normal((DRAWS // 2, columns + 3))
-        deviates = np.hstack([halves, -halves]).reshape(DRAWS, -1)
+        deviates = _antithetic_deviates(self.seed, int(columns) + 3)
         for rows, given in self._alike(DRAWS, np.empty(0)):
             drawn = np.zeros((len(rows), columns)), np.empty((len(rows), 3))
             draw_presents(*given, self.trends[self.draws.trend[rows]], deviates[rows], *drawn)
@@ -129,8 +134,6 @@ class Posterior:
         """The first ``count`` pasts, at these times, none of which is after the last count."""
         _, states, coefficients = self.presents
         out = Pasts(np.empty((count, len(times))), states[:count].copy(), coefficients[:count])
-        if not len(times):
-            return out
         merged = np.concatenate([self.record.times, times])
         wanted = np.argsort(np.argsort(merged, kind="stable"))[len(self.record.times) :]
         for rows, given in self._alike(count, times):
@@ -157,7 +160,9 @@ class Posterior:
         record, times, draws = self.record, simulation.ahead, simulation.draws
         is_past = times < record.times[-1]
         count = len(simulation.parameters)
-        pasts = self.pasts(times[is_past], count, simulation.random(_PAST))
+        pasts = Pasts(*(own[:count] for own in self.presents))
+        if is_past.any():
+            pasts = self.pasts(times[is_past], count, simulation.random(_PAST))
         blocks = [sizes_from_logs(pasts.log_sizes[draws])] if is_past.any() else []
         if not is_past.all():
             later = simulation._replace(ahead=times[~is_past])

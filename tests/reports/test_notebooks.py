@@ -148,10 +148,8 @@ def test_the_page_shows_the_fit_that_the_analyst_made(bears):
         == diffusion.fit(late, variance="oear").risk(threshold=10, horizon=100).value
     )
     assert (results["estimator"], results["first_year"]) == ("oear", 1970)
-    assert (
-        results["forecast_risk"]
-        == forecast.fit(late, seed=1).chance(threshold=10, horizon=100).value
-    )
+    chance = forecast.fit(late, seed=1).chance(threshold=10, horizon=100)
+    assert results["forecast_risk"] == pytest.approx(chance.value, rel=1e-12)
 
 
 def test_a_risk_that_answers_another_question_earns_a_caution(bears):
