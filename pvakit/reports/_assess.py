@@ -148,7 +148,7 @@ def record_of(found: Assessment, settings: Settings) -> dict[str, Any]:
         values["plans"] = json.loads(found.plans.to_frame().to_json(orient="index"))
     values |= {
         "cautions": list(map(str, found.cautions)),
-        "caution_codes": [caution.code for caution in found.cautions],
+        "caution_codes": found.codes,
         "notes": list(found.notes),
         "threshold_reached": found.threshold_reached,
     }

@@ -29,9 +29,8 @@ def _gravity(record: Mapping[str, Any]) -> tuple[float, float]:
     """Smallest for the gravest. A population with no report comes last, unless it may be gone."""
     failed = -1 if record["threshold_reached"] else len(RULES)
     chance = record.get("chance") or 0
-    return _RANKS.get(record.get("verdict") or "", failed), chance if record.get(
-        "target"
-    ) else -chance
+    rank = _RANKS.get(record.get("verdict") or "", failed)
+    return rank, chance if record.get("target") else -chance
 
 
 def _cells(record: Mapping[str, Any]) -> dict[str, Cell]:

@@ -109,8 +109,9 @@ class Assessment:
         """The best estimate of the size at the last count."""
         return self.size.value if self.size else float(self.series.counts[-1])
 
-    def has_caution(self, code: str) -> bool:
-        return any(caution.code == code for caution in self.cautions)
+    @property
+    def codes(self) -> list[str]:
+        return [caution.code for caution in self.cautions]
 
 
 class Steps:

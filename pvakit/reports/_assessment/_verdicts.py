@@ -131,7 +131,7 @@ RULES = (
         "may die out",
         "It is closed, and its chance of dying out within 20 years is 10% or more.",
         lambda found: _usual(found, "dying_out") >= LOW,
-        "With about {size} left, it is in danger of dying out.",
+        "With about {size} left, it is in danger of dying out: {dying_out} within {twenty_years}.",
         "Treat the danger as real. " + _ACT,
     ),
     Rule(
@@ -216,7 +216,7 @@ RULES = (
         "fall likely",
         "The fall that was asked about has a chance of 50% or more.",
         lambda found: _of_a_fall(found) >= HIGH,
-        "{fall} is more likely than not.",
+        "{fall} is at least as likely as not.",
         "Plan for such a fall. Find out what would cause it, and whether numbers would recover.",
     ),
     Rule(
@@ -224,7 +224,7 @@ RULES = (
         "low years likely",
         "Its chance of halving at some time within 20 years is 50% or more.",
         lambda found: _usual(found, "halving") >= HIGH,
-        "It is more likely than not to dip to half its present size within {twenty_years}.",
+        "It is at least as likely as not to dip to half its present size within {twenty_years}.",
         "Plan for low years. " + _WATCH,
     ),
     Rule(
@@ -270,10 +270,10 @@ RULES = (
     ),
     Rule(
         "few_if_closed",
-        "at risk if isolated",
+        "small",
         "It was not said whether it is closed, and it numbers under 250, or the chance would be "
         "much higher if it were.",
-        lambda found: may_be_under(found, VERY_FEW) or found.has_caution("if_closed"),
+        lambda found: may_be_under(found, VERY_FEW) or "if_closed" in found.codes,
         "If these {size} or so are the whole population, they are few enough to be at risk.",
         _ASK,
     ),
@@ -290,7 +290,7 @@ RULES = (
         "target likely",
         "There is a target.",
         is_target,
-        "The target is more likely to be met than missed.",
+        "The target is within reach, but is not assured.",
         "Keep counting by the same method, and do not take the target as met until it is.",
     ),
     Rule(

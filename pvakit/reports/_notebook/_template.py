@@ -76,17 +76,12 @@ def template(model: str | None, also: Iterable[str] = ()) -> dict[str, Any]:
     arguments += [f"{name}={name}" for name in lines]
     parameters = "\n".join([*lines.values(), "", _INPUT.strip()])
     stored = "stored_series = None  # the counts, as they were read"
+    cells = [_cell("markdown", _INTRODUCTION if model else _INTRODUCTION + _ANY_MODEL)]
     if model:
-        cells = [
-            _cell("markdown", _INTRODUCTION),
-            _cell("code", parameters, tags=["parameters"]),
-            _cell("code", stored, tags=["stored-counts"], jupyter={"source_hidden": True}),
-        ]
+        cells.append(_cell("code", parameters, tags=["parameters"]))
+        cells.append(_cell("code", stored, tags=["stored-counts"], jupyter={"source_hidden": True}))
     else:
-        cells = [
-            _cell("markdown", _INTRODUCTION + _ANY_MODEL),
-            _cell("code", f"{parameters}\n{stored}", tags=["parameters"]),
-        ]
+        cells.append(_cell("code", f"{parameters}\n{stored}", tags=["parameters"]))
     cells.append(_cell("code", _START + _call("settings = pvakit.reports.Settings", arguments)))
     text = _html.render(f"{model}.md" if model else "notebook.md")
     for place, source in enumerate(re.split(r"^```(?:python)?$", text, flags=re.MULTILINE)):

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Block: TypeAlias = "str | Table | Picture"  # a string is a paragraph
 
 _MOST_STEPS = 1200  # that the fan shows
-_NOTABLE = 0.1  # a change in size
+_NOTABLE = 0.05  # a change in size
 
 
 def _axes(height: float) -> "Axes":
@@ -92,7 +92,7 @@ def is_against_the_trend(found: Assessment) -> bool:
     """Whether the median future moves notably one way, and the latest trend the other."""
     expected = found.expected_change or 0.0
     fall = 1.0 if found.steep_fall else found.changes[-1].fall.value if found.changes else 0.0
-    return abs(expected) > _NOTABLE / 2 and expected * fall > 0
+    return abs(expected) > _NOTABLE and expected * fall > 0
 
 
 def _trend(past: iucn.Reduction, height: float) -> "Picture":

@@ -49,7 +49,9 @@ def _latest(found: Assessment) -> str:
     if abs(now - before) < 0.025:
         return f"{words}, and hardly changed the outlook."
     moved = " to ".join(_words.chance(found, chance) for chance in (before, now))
-    return f"{words}. With it, the chance that it {asked(found)} went from {moved}."
+    is_lower = found.question and found.question.event.decline and last < found.series.counts[-2]
+    why = ", though it is now measured from a lower size" if is_lower and now < before else ""
+    return f"{words}. With it, the chance that it {asked(found)} went from {moved}{why}."
 
 
 def standing(found: Assessment) -> str:

@@ -82,6 +82,7 @@ def _lead(found: Assessment, rule: _verdicts.Rule) -> str:
         plans=_named(_verdicts.harmful_plans(found)),
         fall=_subject(found.question.event) if found.question else "",
         red_list=_status.red_list(found),
+        dying_out=f"a chance of {_wording.share(found.usual.get('dying_out', {}).get(20, 0))}",
         twenty_years=_words.period(20, found.series),
     )
 

@@ -24,7 +24,7 @@ def _fared(rows: list[dict[str, str]], chance: float, subject: str, outcome: str
 def smallest_chances() -> str:
     rows = study_rows("extinction_wild", model="forecast")
     worst = frequency(max(int(row["low_lost"]) / int(row["low"]) for row in rows))
-    return f"“Under 2%” does not mean safe: in one test, {worst} of such populations died out."
+    return f"“Under 2%” does not mean safe: in one wild test, {worst} given that died out."
 
 
 def track_record(event: Event, years: float, chance: float, fit: forecast.Fit) -> str:
