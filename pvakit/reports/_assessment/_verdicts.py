@@ -270,7 +270,7 @@ RULES = (
     ),
     Rule(
         "few_if_closed",
-        "small",
+        "perhaps too few",
         "It was not said whether it is closed, and it numbers under 250, or the chance would be "
         "much higher if it were.",
         lambda found: may_be_under(found, VERY_FEW) or "if_closed" in found.codes,
