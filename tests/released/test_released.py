@@ -147,6 +147,7 @@ def test_records(name, settings, then, monkeypatch):
         as_released = partial(forecast.fit, assumptions=forecast.Assumptions(growth_fade=0))
         monkeypatch.setattr(forecast, "fit", as_released)
     now = survey.record(name, settings)
+    assert list(now)[: len(then)] == list(then)  # new columns of a CSV file go at its end
     if then.get("red_list_criteria") == "A2 A3 A4" and name == "cook_inlet_beluga":
         then = then | {"red_list_criteria": "A2 A4"}  # corrected: A3 must be highly certain
         # The 90% limit of A2, from 1,000 draws, is within its error of VU's bar: 27% then, 31% now.
@@ -156,7 +157,6 @@ def test_records(name, settings, then, monkeypatch):
         then = {
             k: v for k, v in then.items() if k not in ("red_list_best_case", "red_list_consider")
         }
-    assert list(now)[: len(then)] == list(then)  # new columns of a CSV file go at its end
     simulated = checked_simulated_fields(now, then)
     for field, value in then.items():
         if field in simulated:
