@@ -6,7 +6,6 @@ looked at, and whether or not limits are wanted. So every way of asking a questi
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -23,7 +22,7 @@ from . import _checks
 from ._cautions import Caution, Cautions
 from ._checks import Floats, Seed
 from ._events import SUBJECTS, Event
-from ._scenario import Scenario, checked
+from ._scenario import Scenario, changes_nothing, checked
 from ._simulation import LARGEST, Simulation, Simulator
 from ._thresholds import DYING_OUT, check_not_reached
 
@@ -218,7 +217,7 @@ def _acting(scenario: object, model: Simulator, *, abundance: bool = False) -> S
     if scenario is None:
         return None
     own = checked(scenario, model.series, abundance=abundance or model._takes_any_unit)
-    return None if replace(own, compensation=True) == Scenario() else own
+    return None if changes_nothing(own) else own
 
 
 def run(

@@ -101,6 +101,10 @@ class Scenario:
             raise InputError("A scenario's start comes after its end. Swap them.")
 
 
+def changes_nothing(scenario: Scenario) -> bool:
+    return replace(scenario, compensation=True) == Scenario()
+
+
 def model_changes(scenario: Scenario) -> list[str]:
     """The arguments of a scenario that change the model itself, and not only its sizes."""
     return [name for name, usual in _OF_A_GROWTH_MODEL.items() if getattr(scenario, name) != usual]

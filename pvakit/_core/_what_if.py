@@ -14,7 +14,7 @@ from . import _checks, _engine
 from ._cautions import Cautions
 from ._checks import Floats, Seed
 from ._events import Event
-from ._scenario import Scenario, checked, model_changes
+from ._scenario import Scenario, changes_nothing, checked, model_changes
 from ._simulation import Simulator
 
 
@@ -137,7 +137,7 @@ def _summary(ratios: Floats, level: float) -> Estimate:
 
 def _acting_years(plans: Sequence[Scenario], last_time: float, horizon: float) -> float:
     """From the start of the first year in which any of these acts, to the horizon."""
-    acting = [plan for plan in plans if replace(plan, compensation=True) != Scenario()]
+    acting = [plan for plan in plans if not changes_nothing(plan)]
     first = min((plan.start or last_time for plan in acting), default=last_time)
     return horizon - max(0, math.floor(first) - math.floor(last_time) - 1)
 

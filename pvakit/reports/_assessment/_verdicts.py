@@ -83,14 +83,18 @@ def _often_dips(found: Assessment) -> bool:
     return bool(is_about_halving and is_likely and (is_low[1:] & ~is_low[:-1]).sum() >= 2)
 
 
+def _has_risen(found: Assessment) -> bool:
+    return bool(found.changes) and found.changes[-1].fall.upper < 0
+
+
 def is_growing(found: Assessment) -> bool:
-    is_rising = bool(found.changes) and found.changes[-1].fall.upper < 0
-    return is_rising and not (found.steep_fall or has_turned_down(found) or found.threshold_reached)
+    is_falling = found.steep_fall or has_turned_down(found)
+    return _has_risen(found) and not (is_falling or found.threshold_reached)
 
 
 def lasting_fall(found: Assessment) -> Change | None:
     """The latest clear fall of 20% or more, unless the last ten years show a clear rise."""
-    if found.changes and found.changes[-1].fall.upper < 0:
+    if _has_risen(found):
         return None
     falls = [own for own in found.changes if own.is_clear and own.fall.value >= NOTABLE_FALL]
     return falls[-1] if falls else None

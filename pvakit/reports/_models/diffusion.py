@@ -50,7 +50,7 @@ class Diffusion(RiskModel):
     )
 
     def fit(self, series: CountSeries, settings: Parameters) -> diffusion.Fit:
-        return diffusion.fit(series, **settings.given("variance", "zeros", "level"))
+        return diffusion.fit(series, **settings.given(*self.fitting, "level"))
 
     def described(self, found: Assessment, fit: diffusion.Fit, steps: Steps) -> Assessment:
         cautions, method = found.cautions, found.own and found.own.risk.method
