@@ -28,10 +28,13 @@ def without_percent_sign(cell: Cell) -> Cell:
 def _level(lower: str, upper: str) -> float:
     """From the headings of two limits: p10 and p90, or lower80 and upper80."""
     low, high = (set(map(float, _NUMBER.findall(re.sub("[,_]", ".", t)))) for t in (lower, upper))
-    if (low, high) == ({1}, {3}) and "q" in lower.casefold():  # quartiles
+    words = set(_headings.all_words(lower))
+    if "quartile" in words or ((low, high) == ({1}, {3}) and "q" in lower.casefold()):
         return 0.5
+    if words & {"se", "sd"} and low == high and max(low, default=1) < 4:  # as in -2SE and +2SE
+        return round(2 * float(special.ndtr(max(low, default=1))) - 1, 9)
     for first, last in product(low - high, high - low):
-        whole = 1 if last < 1 else 100 if last < 100 else 1000  # as in 0.975, 97.5 or 975
+        whole = next((n for n in (1, 10, 100) if last < n), 1000)  # as in 0.9, q.9, 97.5 or 975
         if 0 < first < whole / 2 < last < whole:
             # Uneven ones, such as p5 and p75, are as far apart as those of this level.
             apart = special.ndtri(last / whole) - special.ndtri(first / whole)
@@ -45,7 +48,8 @@ def _from_limits(
 ) -> Floats:
     """Normal if they lie evenly about the counts, and otherwise log-normal.
 
-    A lower limit of zero may have been cut short, which leaves only the upper.
+    A lower limit of zero may have been cut short, which leaves only the upper. If all are zero they
+    are normal, since log-normal ones never reach it.
     """
     lower, upper = limits.reshape(2, -1)
     titles = np.reshape([table.titles[column] for column in layout.errors], (2, -1))
@@ -55,12 +59,12 @@ def _from_limits(
         # Log-normal limits reach further above a count than below it, by this skew.
         skew = (np.sqrt(upper) - np.sqrt(lower.clip(0))) ** 2
         margin = np.nan_to_num(skew / 4 - np.abs(upper + lower - 2 * counts)) * (lower != 0)
-        is_even = np.bincount(owners, margin)[owners] > 0
+        is_even = np.bincount(owners, margin)[owners] >= 0
         reach = np.where(lower != 0, (upper - lower) / 2, upper - counts)
         half_width = np.where(lower > 0, np.log(upper / lower) / 2, np.log(upper / counts))
         errors = np.where(is_even, reach / z, counts * np.sqrt(np.expm1((half_width / z) ** 2)))
     stated = _wording.listing(dict.fromkeys(map(_wording.level, levels)))
-    shape = ", and as normal where they lie evenly about the counts" if is_even.any() else ""
+    shape = ", and as normal where they lie evenly about the counts" * any(reach[is_even] > 0)
     table.grid.notes.append(
         f"Standard errors were worked out from the limits, taken as {stated} ones{shape}. "
         f"For another level, use {option('limits_level')}."

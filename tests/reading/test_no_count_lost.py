@@ -143,6 +143,11 @@ def test_a_code_among_codes_is_a_site(codes):
         {"Montana": COUNTS, "Utah": LARGE, "ID": SMALL},
         {"Helena MT": COUNTS, "Provo UT": LARGE, "Pierre SD": SMALL},
         {"CA": SMALL, "OR": COUNTS, "HI": LARGE},
+        {"Weir": COUNTS, "Km 12": SMALL},
+        {"Ridge": COUNTS, "Plots 1-3": SMALL},
+        {"R": COUNTS, "S": LARGE, "T": SMALL},
+        {"Iowa": COUNTS, "Kansas": LARGE, "MO": SMALL},
+        {"Cat Ba": COUNTS, "Ha Long": SMALL},
     ],
 )
 def test_a_heading_that_could_be_either_is_a_question(columns):
@@ -186,6 +191,10 @@ def test_limits(file, cv, words):
         ("Q1", "Q3", 0.25, 0.75),
         ("X2.5.", "X97.5.", 0.025, 0.975),
         ("q0.1", "q0.9", 0.1, 0.9),
+        ("q.1", "q.9", 0.1, 0.9),
+        ("lower quartile", "upper quartile", 0.25, 0.75),
+        ("mean-SD", "mean+SD", NormalDist().cdf(-1), NormalDist().cdf(1)),
+        ("-2SE", "+2SE", NormalDist().cdf(-2), NormalDist().cdf(2)),
         ("lower_050", "upper_950", 0.05, 0.95),
         ("20th percentile", "80th percentile", 0.2, 0.8),
         ("p5", "p75", 0.05, 0.75),
@@ -213,6 +222,13 @@ def test_symmetric_limits_are_judged_for_each_population(floor):
     assert found["a"].standard_errors == pytest.approx(even, abs=0.3)
     cv = np.sqrt(np.expm1((np.log(2) / 1.959964) ** 2))
     assert found["b"].standard_errors == pytest.approx(cv * counts)
+
+
+def test_lower_limits_that_are_all_zero_are_normal_ones():
+    errors = 0.6 * np.array(COUNTS)
+    source = table(count=COUNTS, lcl=[0] * 8, ucl=COUNTS + 1.959964 * errors)
+    series = read_series(source, count="count", lower="lcl", upper="ucl")
+    assert series.standard_errors == pytest.approx(errors)
 
 
 def test_percentages_are_not_offered_as_fractions():
@@ -274,14 +290,35 @@ def test_a_year_that_is_headed_otherwise_is_not_lost(more):
         read_series(csv([header, ["a", *COUNTS, *SMALL[: len(more)]]]))
 
 
+@pytest.mark.parametrize("at", [3, 7])
+@pytest.mark.parametrize("form", ["{} (snow)", "{} see note", "2O19", "219", "19"])
+def test_a_mistyped_or_annotated_year_is_not_lost(form, at):
+    years = [*YEARS[:at], form.format(YEARS[at]), *YEARS[at + 1 :]]
+    with pytest.raises(InputError, match=re.escape(f"heading '{years[at]}'")):
+        read_populations(csv([["site", *years], ["a", *COUNTS], ["b", *SMALL]]))
+
+
+def test_fiscal_years_are_years():
+    rows = [["year", "count"], *zip([f"FY{year}" for year in YEARS], COUNTS, strict=True)]
+    assert read_series(csv(rows)).times.tolist() == YEARS
+
+
+def test_a_first_row_that_pandas_renamed_is_refused():
+    frame = pd.read_csv(csv(zip(YEARS, SMALL, [SMALL[0], *COUNTS[1:]], strict=True)))
+    with pytest.raises(InputError, match="header=None"):
+        read_populations(frame)
+
+
 def test_plots_named_like_years_are_plots():
     columns = {"plot2001": COUNTS, "plot2002": SMALL, "plot2003": LARGE}
     assert counts_in(table(**columns)) == columns
 
 
-def test_years_of_two_digits_are_not_offered_as_the_time():
+@pytest.mark.parametrize("form", ["yr{}", "'{}"])
+def test_years_of_two_digits_are_not_offered_as_the_time(form):
+    header = ["site", *(form.format(year % 100) for year in YEARS)]
     with pytest.raises(InputError, match="four-digit years") as error:
-        read_series(csv([["site", "yr10", "yr11", "yr12"], ["a", 4, 5, 9], ["b", 7, 6, 3]]))
+        read_series(csv([header, ["a", *COUNTS], ["b", *SMALL]]))
     assert "--" not in str(error.value)
 
 

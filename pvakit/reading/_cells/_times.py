@@ -28,7 +28,7 @@ _YEAR_AND_MONTH = re.compile(r"((?:1[89]|20)\d\d)(0[1-9]|1[0-2])")
 # Two quick ways to pass over plain numbers.
 _NO_DATE = re.compile(r"[0-9]{1,7}|[0-9]+\.[0-9]+")
 _NO_CENTURY = re.compile(r"[03-9]|1[0-4]|2[2-9]")
-_LABELLED_YEAR = re.compile(r"(?i)(?:x|(?:y|yr|year)[-_. ]{0,2})?(\d{4})(?:\.0|年度?)?")
+_LABELLED_YEAR = re.compile(r"(?i)(?:x|(?:y|yr|year|fy)[-_. ]{0,2})?(\d{4})(?:\.0|年度?)?")
 _AMONG_WORDS = re.compile(r"(.*?)(?<!\d)((?:1[5-9]|2[01])\d\d(?:[-–/_.]\d+)*)(\D*)")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d\d?)(?:[-/.月](?:(\d\d?)日?)?)?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4})")

@@ -46,6 +46,11 @@ def _read_frame(table: Any) -> Grid:
     is_dated = not has_time and all(calendar_time(str(label)) for label in frame.index)
     if any(frame.index.names) or frame.index.dtype.kind != "i" or frame.shape[1] == 1 or is_dated:
         frame = frame.reset_index(names=[n or "" for n in frame.index.names], allow_duplicates=True)
+    labels = set(map(str, frame.columns))
+    if any(map(calendar_time, labels)) and any(
+        n.isdecimal() and f"{n}.1" in labels for n in labels
+    ):
+        raise InputError("pandas altered a number that it took for a heading. Give it header=None.")
     cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
     grid = Grid(notes=["The counts were read from a pandas table."])
     # Other labels may be a first row of data, which pandas took for a header.

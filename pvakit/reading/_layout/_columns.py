@@ -138,7 +138,8 @@ def time_column(table: Table) -> int:
         # In 1 1 198, the first column may be the site and the second the time.
         is_plain = len(even) == 1 or table.width == 2
         if even[:1] != free[:1] or not is_plain:
-            raise _time_error(table, even or free)
+            is_across = not table.header and len(free) > 4  # as under the headings '11, '12, '13
+            raise _time_error(table, [] if is_across else even or free)
         found = even[:1]
     if len(found) != 1:
         raise _time_error(table, found)

@@ -23,6 +23,8 @@ LARGEST_CV = 3.0
 _NOT_COUNTS = _headings.COVARIATES | _headings.COVARIATES_ALONE
 _MAY_BE_A_PLACE = _headings.ERRORS | _headings.BOUNDS | _headings.COVARIATES_ALONE | {"id", "code"}
 _NO_PLACE = _headings.COUNTED | _headings.ASIDES | _headings.NAMES | {"standard", "survey"}
+_LIKE_A_PLACE = re.compile(r"[A-Z][A-Za-z]?( [A-Z][a-z]+)?|[A-Z][a-z]+ \d[-\d]*")  # Ha Long, Km 12
+_MEANT_AS_YEAR = re.compile(r"X?(19|20)\d\d\b|X?\d{4}[a-z]$|\W?\d[\dOoIl]{1,4}\W?$")  # or 2O19
 
 
 class Layout(NamedTuple):
@@ -57,8 +59,9 @@ def _check_headings(table: Table) -> None:
     rests = [time_in(title)[1] for title in table.titles]
     for column, title in enumerate(table.titles):
         year, own = int(calendar_time(time_in(title)[0]) or 0), set(_headings.all_words(title))
-        is_aside = own & _NOT_COUNTS or (year in years and own & _headings.ASIDES)
-        is_year = re.match(r"X?(19|20)\d\d\b|X?\d{4}[a-z]$", title)
+        is_year = _MEANT_AS_YEAR.match(title)
+        asides = _NOT_COUNTS | _headings.ASIDES if year in years else _NOT_COUNTS
+        is_aside = own & asides and (year in years or not (year and is_year))
         is_other = year and (year not in years or rests.count(rests[column]) > 2)
         is_lost = (is_year or is_other) and not is_aside and column not in table.year_columns
         if is_lost and any(map(is_number, table.column(column).distinct)):
@@ -98,7 +101,9 @@ def _is_site(table: Table, words: list[list[str]], column: int, time: int, sites
     if len(sites) == 1 and (not site_words or site_words & _headings.COUNTED):
         return "no"  # the counts are not headed by a place either
     *rest, last = words[column] or [""]
-    if 1 < len(sites) <= sum(last in heading for heading in words):
+    is_named = _LIKE_A_PLACE.fullmatch(table.titles[column]) and last not in _headings.ERRORS
+    is_named = is_named and column not in _columns.date_columns(table, time)
+    if 1 < len(sites) <= sum(last in heading for heading in words) and not is_named:
         return "no"  # each site has such a column
     neighbour = max((site for site in sites if site < column), default=sites[0])
     values, beside = (_columns.numbers_in(table, c) for c in (column, neighbour))
@@ -111,7 +116,7 @@ def _is_site(table: Table, words: list[list[str]], column: int, time: int, sites
         return "yes" if len(sites) > 1 and not fits_as_error else "maybe"
     may_be_a_place = last in _MAY_BE_A_PLACE and (site_words | _NO_PLACE).isdisjoint(rest)
     may_be_counts = column > time and len(set(values)) > 1 and (len(sites) > 1 or not fits_as_error)
-    return "maybe" if may_be_a_place and may_be_counts else "no"
+    return "maybe" if (may_be_a_place or is_named) and may_be_counts else "no"
 
 
 def _with_all_sites(table: Table, time: int, counts: list[int]) -> list[int]:

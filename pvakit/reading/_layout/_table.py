@@ -192,7 +192,8 @@ def _year_columns(grid: Grid, row: int, options: Options) -> dict[int, Cell]:
     found = year_headings(cells)
     if options.layout:
         return found if len(found) > 1 and options.layout == "years-across" else {}
-    if len(found) < 3 or any(is_number(cell) for i, cell in enumerate(cells) if i not in found):
+    strays = sum(is_number(cell) for i, cell in enumerate(cells) if i not in found)
+    if len(found) < 3 or strays > (len(found) > 4):  # one among many is a mistyped year
         return {}
     first = min(found)
     below = range(row + 1, min(row + 6, len(grid.rows)))
@@ -295,8 +296,8 @@ def _header_above_data(grid: Grid, candidates: range, options: Options) -> tuple
     start = next((row for row in candidates if _holds_data(grid.rows[row])), -1)
     if start < 0 or options.layout == "years-across":
         raise InputError(
-            "No table of times and counts was found. It needs a column of four-digit years (or a "
-            f"row of years) and the counts beside it. If it has them, try {option('delimiter')}."
+            "No table of times and counts was found. It needs a column or a row of bare four-digit "
+            f"years, such as 2010, and the counts beside it. If it has, try {option('delimiter')}."
         )
     labels = [text_of(cell) for cell in grid.rows[0] if cell != ""]
     is_numbered = labels == list(map(str, range(len(labels))))  # as pandas saves unnamed columns
