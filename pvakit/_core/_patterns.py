@@ -23,6 +23,7 @@ _NEARLY_ALL = 0.8
 _SIGNIFICANCE = 0.02
 _FEWEST = 8  # counts, to look for a pattern
 _NOTABLE = math.log(1.4)  # the least change that is worth a caution
+_SLIP = math.log(5)
 _MAJOR_SITE = 0.2  # of a sum
 
 
@@ -82,6 +83,11 @@ def recent_decline(series: CountSeries) -> Decline | None:
     return decline
 
 
+def _outlier(words: str, *, is_crash: bool, is_serious: bool) -> Caution:
+    finding = words + (". If crashes are real, the risk may be understated." if is_crash else ".")
+    return Caution("outlier", finding, "Check that count.", "serious" if is_serious else "minor")
+
+
 def _abrupt_change(times: Floats, logs: Floats, since: float) -> Caution | None:
     """The largest change, judged against the others with Bonferroni's allowance for looking."""
     gaps = np.diff(times)
@@ -108,9 +114,9 @@ def _abrupt_change(times: Floats, logs: Floats, since: float) -> Caution | None:
         finding = f"{words}. The answer rests on that count. If it is real, worse may follow."
         return Caution("last_count_low", finding, "Check it.", "serious")
     if not is_lasting:
-        crash = " If crashes are real, the risk may be understated." if changes[at] < 0 else ""
-        finding = f"{words}.{crash}"
-        return Caution("outlier", finding, "Check that count.", "serious" if crash else "minor")
+        return _outlier(
+            words, is_crash=changes[at] < 0, is_serious=changes[at] < 0 or len(after) < 2
+        )
     kind = "fall" if changes[at] < 0 else "rise"
     is_in_a_trend = (changes.sum() - changes[at]) * np.sign(changes[at]) > _NOTABLE
     finding = (
@@ -120,6 +126,17 @@ def _abrupt_change(times: Floats, logs: Floats, since: float) -> Caution | None:
     )
     code = "step_in_a_trend" if is_in_a_trend else "step"
     return Caution(code, finding, "If it did, use --start or --end to keep one part.", "serious")
+
+
+def _lone_count(times: Floats, logs: Floats, since: float) -> Caution | None:
+    """A slipped digit makes two large changes, each of which hides the other in a short record."""
+    changes = np.diff(logs)
+    apart = np.minimum(abs(changes[:-1]), abs(changes[1:])) * (changes[:-1] * changes[1:] < 0)
+    at = int(apart.argmax()) + 1
+    if apart.max() < max(_SLIP, 2 * np.sort(abs(changes))[-3]) or times[at] < since:
+        return None
+    words = f"The count for {_wording.exact(round(times[at], 2))} is far from both its neighbours"
+    return _outlier(words, is_crash=changes[at] > 0, is_serious=True)
 
 
 def _turn(times: Floats, logs: Floats) -> Caution | None:
@@ -193,7 +210,8 @@ def pattern_cautions(series: CountSeries, since: float = -math.inf) -> Cautions:
         if seen.sum() >= _FEWEST and part.counts.mean() >= least:
             times, logs = part.times[seen], np.log(part.counts[seen])
             owner = f"For {part.name!r}: " if series.parts else ""
-            for own in filter(None, [_abrupt_change(times, logs, since), _turn(times, logs)]):
+            odd = _lone_count(times, logs, since) or _abrupt_change(times, logs, since)
+            for own in filter(None, [odd, _turn(times, logs)]):
                 found.append(Caution(own.code, owner + own.finding, own.remedy, own.severity))
     if series.parts and not found and all(len(part) == len(series) for part in series.parts):
         return pattern_cautions(CountSeries(series.times, series.counts), since)

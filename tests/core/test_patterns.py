@@ -46,6 +46,34 @@ def test_a_step_is_dated_and_is_passed_over_if_it_is_too_early(factor, kind):
     assert not _patterns.pattern_cautions(series, since=2013)
 
 
+@pytest.mark.parametrize("at", [1, 5, 8])
+@pytest.mark.parametrize("factor", [10, 0.1])
+def test_a_slipped_digit_in_a_short_record_is_named(factor, at):
+    series = yearly(500 * wobble(10, 0.15) * np.where(np.arange(10) == at, factor, 1))
+    (caution,) = _patterns.pattern_cautions(series, since=2000 + at)
+    assert caution.startswith(f"The count for {2000 + at} is far from both")
+    assert (caution.code, caution.severity) == ("outlier", "serious")
+    assert ("crashes" in caution) == (factor < 1)
+    assert all("far from" not in own for own in _patterns.pattern_cautions(series, 2001 + at))
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [
+        [50, 52, 49, 51, 200, 50, 48, 52],  # under fivefold
+        [50, 200, 40, 190, 30, 180, 30, 100],  # no wider than the other swings
+        [50, 52, 49, 300, 1800, 1790, 1810, 1800],  # two rises
+    ],
+)
+def test_other_large_changes_are_no_slipped_digit(counts):
+    assert _patterns._lone_count(np.arange(8.0), np.log(counts), -math.inf) is None
+
+
+def test_a_last_count_far_above_the_rest_is_serious():
+    (caution,) = _patterns.pattern_cautions(yearly([*(500 * wobble(15)), 5000]))
+    assert (caution.code, caution.severity) == ("outlier", "serious")
+
+
 @pytest.mark.parametrize(("factor", "is_notable"), [(1.3, False), (1.5, True)])
 def test_a_small_step_is_not_worth_a_caution(factor, is_notable):
     series = yearly(500 * wobble(20, 0.005) * np.where(np.arange(20) < 12, 1, factor))
