@@ -105,9 +105,6 @@ class Scenario:
             raise InputError("A scenario's start comes after its end. Swap them.")
 
 
-_NO_CHANGE = Scenario()
-
-
 def changes_in(scenario: Scenario) -> dict[str, float]:
     """The arguments that are not at their defaults."""
     return {name: own for name, own in vars(scenario).items() if own != getattr(Scenario, name)}
@@ -140,7 +137,7 @@ def check_can_act(name: str, scenario: Scenario, series: CountSeries, horizon: f
         remedy = f"Give it years from {_years_ahead(seen, horizon)}, which the forecast covers"
     else:
         return
-    raise InputError(f"The scenario {name!r} can never act. {remedy}.")
+    raise InputError(f"The scenario {name!r} can never act as written. {remedy}.")
 
 
 def scenario_cautions(
@@ -181,7 +178,7 @@ def checked(scenario: object, series: CountSeries, *, abundance: bool = False) -
     """The scenario, if it suits the series. An ``abundance`` makes it individuals."""
     if not isinstance(scenario, Scenario | None):
         raise InputError("A scenario must be a pvakit.Scenario, such as Scenario(harvest=5).")
-    scenario = scenario or _NO_CHANGE
+    scenario = scenario or Scenario()
     last = math.floor(series.times[-1])
     if any(year is not None and year < last for year in (scenario.start, scenario.end)):
         raise InputError(
@@ -221,7 +218,7 @@ class ScenarioStep:
         if unfit:
             raise InputError(
                 f"Only a growth model, with compensation, can represent {_wording.listing(unfit)}. "
-                "Use growth.compare (--model growth), or a growth_change in its place."
+                "Use growth.compare (pvakit report --model growth), or a growth_change instead."
                 + " A forecast can change its capacity, once it is given one (--capacity)."
                 * ("capacity_factor" in unfit)
             )
@@ -231,9 +228,9 @@ class ScenarioStep:
         if not acts_in(own, self.last_time + ahead * self.unit):
             return sizes
         sizes = sizes * np.where(is_spared, 1, 1 - own.catastrophe_severity)
-        sizes *= math.exp(own.growth_change * years) * (1 - own.harvest_rate) ** years
+        sizes *= math.exp(min(own.growth_change * years, 100)) * (1 - own.harvest_rate) ** years
         if own.harvest:
             sizes -= own.harvest * self.animal * years
             sizes[sizes < self.animal] = 0
         sizes += own.release * self.animal * years
-        return np.minimum(sizes, (own.ceiling or math.inf) * self.animal)
+        return np.minimum(sizes, (own.ceiling or 1e200) * self.animal)

@@ -190,14 +190,13 @@ def write_reports(
         record |= {"population": job.name, "report": report}
         records[job.name] = record | {key: results.get(key) for key in PAGE_FIELDS}
 
+    waiting = []
+    not_reached = InputError("The run has not reached this population. Run it again.")
     for job in jobs:
-        if results := _finished(job, root / _folder_name(job.name)):
-            keep(job, results)
-    waiting = [job for job in jobs if job.name not in records]
-    for job in waiting:
-        keep(
-            job, _failure(job, InputError("The run has not reached this population. Run it again."))
-        )
+        results = _finished(job, root / _folder_name(job.name))
+        keep(job, results or _failure(job, not_reached))
+        if not results:
+            waiting.append(job)
     try:
         if waiting and (root / "index.html").exists():  # its figures are about to be outdated
             _save_index(root, jobs, [records[job.name] for job in jobs])

@@ -41,13 +41,9 @@ def _page(notebook: Any, name: str) -> str:
                 sections[_FIRST if html.startswith(_FIRST) else _SUPPORTING].append(html)
             elif not _is_noise(output):
                 others.append(output)
-        if cell["metadata"].get("pvakit") != signature(cell["source"]) and not holds_parameters(
-            cell
-        ):
-            if others:
-                added.append({**cell, "outputs": others})
-            elif cell["cell_type"] == "markdown":
-                added.append(cell)
+        is_ours = cell["metadata"].get("pvakit") == signature(cell["source"])
+        if (others or cell["cell_type"] == "markdown") and not (is_ours or holds_parameters(cell)):
+            added.append({**cell, "outputs": others} if others else cell)
     return _html.render(
         "report.html",
         name=name,
@@ -73,7 +69,6 @@ def _as_html(notebook: Any) -> str:
         embed_images=True,
         exclude_input=True,
         exclude_output_prompt=True,
-        exclude_input_prompt=True,
         log=quiet,
     )
     return exporter.from_notebook_node(nbformat.from_dict(notebook))[0]

@@ -177,9 +177,8 @@ class Report:
         found, model = self._found, self._model
         result = found.tables[0] if found.tables else found.red_list
         with pvakit.plots.styled():
-            blocks = [*_analyst.results(found, model.name)]
-            blocks += [*(model.details(found, result) if result else [])]
-            blocks += _analyst.red_list(found)
+            own = model.details(found, result) if result else []
+            blocks = [*_analyst.results(found, model.name), *own, *_analyst.red_list(found)]
         return _section("details", cautions=found.cautions, results=list(filter(None, blocks)))
 
     def assumptions(self) -> object:

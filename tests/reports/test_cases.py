@@ -234,7 +234,7 @@ def test_details_of_reading(run):
         ("cv_pct", "15", {"cv": "cv_pct"}, 30),
         ("SE %", "15", {"se": "SE %"}, 30),
         ("lcl,ucl", "100,400", {"lower": "lcl", "upper": "ucl"}, 73.00),  # ln 2 = 1.96 SDs
-        ("lcl,ucl", "0,400", {"lower": "lcl", "upper": "ucl"}, 73.00),
+        ("lcl,ucl", "0,400", {"lower": "lcl", "upper": "ucl"}, 102.04),  # normal: 200 is 1.96 SEs
         ("lo90,hi90", "100,400", {"lower": "lo90", "upper": "hi90"}, 88.16),
         ("lcl,ucl", "100,400", {"lower": "lcl", "upper": "ucl", "limits_level": 0.9}, 88.16),
     ],

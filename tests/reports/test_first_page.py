@@ -111,9 +111,9 @@ def test_where_it_stands(model):
     foreseen = np.quantile(before.simulate(times=[2010]), [0.025, 0.975])
     then = question and before.chance(**question).value
     assert found.latest == pytest.approx((*foreseen, then))
-    moved = []
+    moved = [results["event"]] if question else []
     if question and abs(then - (now := fit.chance(**question).value)) >= 0.025:
-        moved = [results["event"], share(then), share(now)]
+        moved += [share(then), share(now)]
     assert figures_in(results["standing"]) == figures_in(
         *(2010, 340, *map(about, size)),
         *(change(whole.decline), 1994, change(recent.decline), 2000),

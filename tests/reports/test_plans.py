@@ -56,7 +56,7 @@ def run(capsys, tmp_path, monkeypatch):
         ("severity_only.yml", "'storms' can never act.*catastrophe_frequency"),
         ("ends_at_last_count.yml", "'take' can never act.*2025 to 2044"),
         ("--scenarios={late: {release: 5, start: 2045}}", "'late' can never act.*2025 to 2044"),
-        ("--scenarios={a: {harvest: 0, start: 2030}}", "never act. Say what it changes"),
+        ("--scenarios={a: {harvest: 0, start: 2030}}", "never act.*Say what it changes"),
         ("--scenarios={a: {harvest: 2, catastrophe_severity: 50%}}", "never act"),
         ("--scenarios={a: {harvest: 10%}}", "To take 10%, give harvest_rate"),
         ("--scenarios={a: {capacity_factor: +20%}}", "capacity_factor must be a positive number"),
@@ -121,6 +121,12 @@ def test_the_baseline_never_takes_a_plans_name(run, plans, names):
 
 def test_a_growth_change_given_as_lambda_earns_a_caution(run):
     assert "scenario_unit" in run("assess", STEADY, *QUICK, "growth_as_lambda.yml")["caution_codes"]
+
+
+def test_an_absurd_growth_change_does_not_overflow(run):
+    record = run("assess", STEADY, *QUICK, "--scenarios={a: {growth_change: 800}}")
+    assert "scenario_unit" in record["caution_codes"]
+    assert record["plans"]["a"]["risk"] == pytest.approx(3 / 400)  # none of the futures fell
 
 
 def test_a_percentage_and_false_are_read(run):

@@ -299,6 +299,19 @@ def test_growth_that_has_stopped_is_said_once_and_promises_no_year(code):
     assert figures_in(answer).count(str(NOW - 4)) == 1 and "been growing" not in answer
 
 
+@pytest.mark.parametrize("code", ["downturn", "harmful_plan", "few"])
+def test_a_downturn_is_said_once_whichever_rule_leads(code):
+    answer = story(replace(reached("downturn"), verdict=code), "").answer
+    assert answer.count(BY_CODE["downturn"].lead.partition("{")[0]) == 1
+    assert "been growing" not in answer
+
+
+def test_the_question_names_a_capacity():
+    found = facts(ending_now(STEADY), **OVERVIEW, capacity=5000)
+    assert "5,000" in figures_in(story(found, "").question)
+    assert "habitat" not in story(reached("low_risk"), "").question
+
+
 @pytest.mark.parametrize(("peak", "start"), [(93, 93), (94, 27)])
 def test_a_downturn_is_not_measured_from_a_lone_spike(peak, start):
     found = _downturn(ending_now([40, 38, 31, peak, 27, 25, 22, 20]))

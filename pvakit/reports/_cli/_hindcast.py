@@ -60,12 +60,7 @@ _SCORING = (
 _REPEATABLE = (
     ("model", "NAME", f"any of {', '.join(_SCORED)} (default {_wording.listing(_USUAL)})", _models),
     ("decline", "FRACTION", "a fall to ask about (default 0.5 and 0.8)", _declines),
-    (
-        "rise",
-        "FRACTION",
-        "in its place, a rise to ask about (1 is a doubling)",
-        _checks.number_list,
-    ),
+    ("rise", "FRACTION", "or a rise to ask about (1 is a doubling)", _checks.number_list),
 )
 OPTIONS = {
     name: Option(name, placeholder, f"{help}; repeatable", check, number_or_word, repeat="adds")

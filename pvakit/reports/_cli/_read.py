@@ -71,8 +71,6 @@ def tidy_rows(populations: Populations) -> list[dict[str, Any]]:
         if series.standard_errors is not None:
             columns["se"] = series.standard_errors
         for values in zip(*(column.tolist() for column in columns.values()), strict=True):
-            cells = [
-                "" if math.isnan(value) else repr(value).removesuffix(".0") for value in values
-            ]
+            cells = ["" if math.isnan(own) else repr(own).removesuffix(".0") for own in values]
             rows.append({"population": name, **dict(zip(columns, cells, strict=True))})
     return rows

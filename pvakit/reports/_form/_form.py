@@ -40,7 +40,7 @@ _PLANS = {
 _PLAN_NAMES = {"harvest": "take {}", "harvest_rate": "take {}%", "release": "release {}"}
 _LABELS = {
     "decline": "The fall, in percent",
-    "threshold": "That size",
+    "threshold": "That size (the Red List takes one of 50 or fewer for extinction)",
     "target": "The target",
     "horizon": "How many years ahead, from the last count? (10 if blank; 20 with a plan)",
     "capacity": "The most that the habitat can hold, if known",

@@ -24,9 +24,8 @@ def _limits(fit: canonical.Fit, settings: Parameters, steps: Steps) -> canonical
 class Canonical(RiskModel):
     options = (*RULES, "threshold", "decline", "growth_rate", "generation_time", "method")
     meanings: ClassVar[dict[str, str]] = {
-        **dict.fromkeys(
-            ["threshold", "decline"], "with a running mean or a plan, as for the others"
-        ),
+        "threshold": "with a running mean or a plan, as for the others",
+        "decline": "with a running mean or a plan, as for the others",
         "generation_time": "converts times to generations (default 1)",
     }
     methods = tuple(canonical.METHODS)

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from ... import diffusion
-from ..._core._cautions import Caution
 from ..._display import _wording
 from ..._display._html import Table
 from ...errors import InputError
@@ -15,7 +14,7 @@ from .._assessment._facts import Assessment, Question, Steps
 from .._options import QUESTION, RED_LIST, Parameters
 from .._page import _words
 from .._page._pictures import Block
-from ._model import with_limits
+from ._model import unused, with_limits
 from ._risks import MAY_BE_WRONG, RiskModel
 
 _ESTIMATOR_MEANINGS = {
@@ -55,9 +54,7 @@ class Diffusion(RiskModel):
     def described(self, found: Assessment, fit: diffusion.Fit, steps: Steps) -> Assessment:
         cautions, method = found.cautions, found.own and found.own.risk.method
         if found.settings.replicates and method in set(diffusion.METHODS) - {"bootstrap"}:
-            cautions += (
-                Caution("unused_option", f"The {method} interval does not use replicates."),
-            )
+            cautions += (unused(found.settings, f"replicates for its {method} interval"),)
         fields = dict(found.fields, drift=fit.drift, variance=fit.variance, estimator=fit.estimator)
         return replace(found, cautions=cautions, fields=fields)
 

@@ -40,11 +40,9 @@ class Growth(RiskModel):
         return growth.compare(series, models=models, **settings.given("zeros", "level"))
 
     def described(self, found: Assessment, fit: growth.Comparison, steps: Steps) -> Assessment:
-        fields: dict[str, Field] = {
-            k: v for k, v in fit.best.parameters.items() if k in self.fields
-        }
+        fields: dict[str, Field] = {"best_model": fit.best.model, "aicc": fit.best.aicc}
+        fields |= {name: own for name, own in fit.best.parameters.items() if name in self.fields}
         fields |= {field: fit.weights.get(name) for name, field in _WEIGHTS.items()}
-        fields |= {"best_model": fit.best.model, "aicc": fit.best.aicc}
         return replace(found, fields={**found.fields, **fields}, tables=(fit, fit.best))
 
     def details(self, found: Assessment, fit: growth.Comparison) -> list[Block]:

@@ -66,9 +66,8 @@ class RedList(Model):
         settings = found.settings
         evidence = steps.run("evidence", lambda: _evidence(found.series, settings))
         past = evidence.reduction
-        cases = [
-            own or "not met" for own in (evidence.category, evidence.best_case, evidence.worst_case)
-        ]
+        categories = evidence.category, evidence.best_case, evidence.worst_case
+        cases = [own or "not met" for own in categories]
         fields: dict[str, Field] = {
             "summary": "{} ({}, {}); {}".format(*cases, _wording.fall(past.decline.value)),
             "method": past.pattern,

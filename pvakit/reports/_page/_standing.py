@@ -50,7 +50,7 @@ def _latest(found: Assessment) -> str:
         return f"{words}."
     before, now = latest.chance_before, found.lead.risk.value
     if abs(now - before) < 0.025:
-        return f"{words}, and hardly changed the outlook."
+        return f"{words}, and hardly changed the chance that it {asked(found)}."
     moved = " to ".join(_words.chance(found, chance) for chance in (before, now))
     step = last - found.series.counts[-2]
     is_by_size = found.question and found.question.event.decline and step * (now - before) > 0

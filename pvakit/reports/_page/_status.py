@@ -54,13 +54,11 @@ def red_list(found: Assessment) -> str:
     if (evidence := found.red_list) is None:
         return ""
     is_unsaid = found.settings.mature_individuals is None and found.numbers < _MANY
-    may_be_graver = is_unsaid and evidence.category != "CR"
     words = "The counts meet none of the Red List criteria that could be judged."
     if evidence.category:
-        grounds = _grounds(found, evidence)
-        name = iucn.NAMES[evidence.category] + " at least" * may_be_graver
-        words = f"The Red List evidence points to {name}: {grounds}."
-    if may_be_graver:
+        name = iucn.NAMES[evidence.category]
+        words = f"The Red List evidence points to {name}: {_grounds(found, evidence)}."
+    if is_unsaid and evidence.category != "CR":
         words += " The number of mature individuals, which was not given, could make it graver."
     if (chance := found.fields.get("decline_chance")) and isinstance(chance, float):
         asked = _wording.level(found.settings.decline or 0)

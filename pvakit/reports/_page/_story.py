@@ -92,6 +92,15 @@ def _lead(found: Assessment, rule: _verdicts.Rule) -> str:
     )
 
 
+def _of_late(found: Assessment, rule: _verdicts.Rule) -> str:
+    """The latest counts' course, whichever rule leads, unless the page tells of a larger fall."""
+    has_fallen = found.steep_fall or _verdicts.lasting_fall(found)
+    own = _verdicts.BY_CODE["levelled_off" if found.level_since or has_fallen else "downturn"]
+    if own is not rule and own.applies(found):
+        return _lead(found, own)
+    return "It has been growing." if _verdicts.is_growing(found) else ""
+
+
 def _named(plans: list[str]) -> str:
     return _wording.listing(f"“{name}”" for name in plans)
 
@@ -146,8 +155,10 @@ def _question(found: Assessment) -> str:
         return f"Which Red List category do these counts point to in {year}?"
     if not found.own:
         return "Is this population still there?"
-    last = _words.year(found.series.times[-1], found.series)
-    return f"How likely is it that this population {asked(found)}, given the counts to {last}?"
+    given = f"the counts to {_words.year(found.series.times[-1], found.series)}"
+    if found.tested and found.tested.capacity:
+        given += f" and a habitat that can hold {_wording.number(found.tested.capacity)}"
+    return f"How likely is it that this population {asked(found)}, given {given}?"
 
 
 def _table(found: Assessment, premise: str) -> Table | None:
@@ -159,7 +170,8 @@ def _table(found: Assessment, premise: str) -> Table | None:
             [name, *(_words.chance(found, own.risks[name].value) for own in columns)]
             for name in plain.risks
         ]
-        header = ["plan", "chance to plan on", "if numbers tend back to their usual level"]
+        first = "chance to plan on" + ", if nothing offsets the plan" * (len(columns) > 1)
+        header = ["plan", first, "if numbers tend back to their usual level"]
         caption = f"{premise}, the" if premise else "The"
         return Table(header[: 1 + len(columns)], rows, f"{caption} chance that it {asked(found)}")
     rows = []
@@ -221,10 +233,7 @@ def story(found: Assessment, premise: str) -> Story:
     judged = _status.stock(found) or red_list
     few = _also_few(found, rule)
     answers = [chance, few, _if_it_goes_on(found), judged] if found.own else [judged, chance, few]
-    growing = "It has been growing." if _verdicts.is_growing(found) else ""
-    if found.level_since and rule.code != "levelled_off":
-        growing = _lead(found, _verdicts.BY_CODE["levelled_off"])
-    answer = sentences(_lead(found, rule), growing, *answers)
+    answer = sentences(_lead(found, rule), _of_late(found, rule), *answers)
     too_small = smallest_chances() if "under 2%" in f"{answer} {table}" else ""
     how_sure = sentences(_how_sure(found) if chance else "", too_small, _status.how_sure(found))
     cautions = list(dict.fromkeys(_cautions(found)))[:_MOST_CAUTIONS]
