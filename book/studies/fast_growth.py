@@ -25,7 +25,7 @@ FAST = 0.05  # both the slope of the log counts, and the forecast's drift
 YEARS = 20  # fitted, at most
 FEWEST = 7  # counts, before the origin and after it
 HORIZON = 10
-FADES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0)
+FADES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
 FITTED_TO = ["surveys", "eagles"]  # the largest of ordinary series, and of managed recoveries
 FACTORS = {"doubles": 2, "fivefold": 5, "halves": 0.5}
 RESAMPLES = 4000
@@ -136,7 +136,7 @@ def doubling(table: pd.DataFrame) -> pd.Series:
 
 
 def run(folder: str) -> dict[str, pd.DataFrame]:
-    """The constant has the best Brier score on the two rises, with both collections alike."""
+    """The constant has the best Brier score on the two rises, over all the windows fitted."""
     data = collections(folder)
     yearly, apart = (
         pd.concat([answers(name, own, chosen) for name, own in data.items()], ignore_index=True)
@@ -144,9 +144,8 @@ def run(folder: str) -> dict[str, pd.DataFrame]:
     )
     table = scored(yearly)
     table["held_out"] = ~table["collection"].isin(FITTED_TO)
-    best = (
-        table.query("not held_out and event != 'halves'").groupby("fade")["brier"].mean().idxmin()
-    )
+    rises = pooled(table.query("not held_out and event != 'halves'"))
+    best = rises["brier"].groupby("fade").mean().idxmin()
     designs = {}
     for origins, own in {"yearly": yearly, "apart": apart}.items():
         default = own[own["fade"] == best]

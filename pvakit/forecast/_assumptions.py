@@ -44,8 +44,9 @@ class Assumptions:
         Real populations fall further than they rise. Above both its trend and today's size, a
         future keeps only this share of its excess in log size.
     growth_fade : float
-        Growth slows, so a positive drift fades as ``exp(-growth_fade * rise)``, where ``rise`` is
-        what it has added to the log size so far. A negative one goes on.
+        Growth slows, so a positive drift levels off as Gompertz growth does. The counts cannot tell
+        where, so each future draws it: a share ``k ** -growth_fade`` have room to grow k-fold or
+        more. A negative drift goes on, and falling counts are left alone.
     site_loss : float
         An open site with a small tally is lost at this yearly rate. The rate is halved at 40
         individuals, is negligible at 100, and is lower for steady counts.

@@ -200,11 +200,11 @@ class Fit(ProjectionModel):
         return without_missed_surveys(self.series, closed=bool(self.closed))
 
     def _parameter_draws(self, count: int, random: np.random.Generator) -> Floats:
-        """Two deviates for each posterior draw, by which its future differs from its past.
+        """Three deviates for each posterior draw, by which its future differs from its past.
 
         Like the draws themselves, they are evenly spread and never vary.
         """
-        steps = np.outer(np.arange(min(count, DRAWS)) + 0.5, np.sqrt([2, 3]))
+        steps = np.outer(np.arange(min(count, DRAWS)) + 0.5, np.sqrt([2, 3, 5]))
         return special.ndtri(steps % 1)
 
     def _futures(self, simulation: Simulation) -> Floats:

@@ -20,16 +20,15 @@ LOG_SAFE_SITE = math.log(10 * _SMALL_SITE)
 _VARIABLE = 0.4  # an SD, below which a site is the safer the steadier it is
 
 
-def changed(
-    drifts: Floats, sds: Floats, normals: Floats, assumptions: Assumptions
-) -> tuple[Floats, Floats]:
-    """The drift and the SD of each future, from those of its past and two rows of deviates."""
+def changed(drifts: Floats, sds: Floats, normals: Floats, assumptions: Assumptions) -> list[Floats]:
+    """Each future's drift, SD and fade, from its past's drift and SD and three rows of deviates."""
     to_usual = np.log(assumptions.usual_sd / sds)
     pulled = assumptions.pull * to_usual * np.exp(-0.5 * (to_usual / PULL_RANGE) ** 2)
-    return (
+    return [
         drifts + assumptions.drift_change * sds * normals[0],
         sds * np.exp(pulled + assumptions.sd_change * normals[1]),
-    )
+        assumptions.growth_fade / -special.log_ndtr(normals[2]),  # over a standard exponential
+    ]
 
 
 @kernel
@@ -123,10 +122,15 @@ def step_ahead(
     return out.T
 
 
-def trend_by_draw(ahead: Floats, drifts: Floats, fitted: Floats, fade: float) -> Floats:
-    """What each draw's drift adds by each time. A ``fitted`` rise slows as it adds up."""
-    rises = np.outer(ahead, fitted.clip(0))
-    return np.outer(ahead, drifts) + (np.log1p(fade * rises) / fade - rises if fade else 0.0)
+def trend_by_draw(ahead: Floats, drifts: Floats, fitted: Floats, fades: Floats) -> Floats:
+    """What each draw's drift adds by each time. A rise is Gompertz growth, by ``1 / fades`` in all.
+
+    Only so much of the positive ``fitted`` drifts fades as brings the mean drift to zero. So steady
+    counts are not given a decline, and falling ones are left alone.
+    """
+    share = fitted.mean() / fitted.clip(0).mean() if fitted.mean() > 0 else 0.0
+    rises = np.outer(ahead, share * fitted.clip(0))
+    return np.outer(ahead, drifts) - rises * (1 - special.exprel(-fades * rises))
 
 
 @kernel

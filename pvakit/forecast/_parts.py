@@ -136,7 +136,7 @@ def posterior_of(
 
 def drawn(found: Posterior, ahead: Floats, rounds: int, random: np.random.Generator) -> Floats:
     """A true size for each draw in each round, in a future that is just like the past."""
-    draws = np.zeros((DRAWS, 2)), np.arange(DRAWS)
+    draws = np.zeros((DRAWS, 3)), np.arange(DRAWS)
     seeds = random.integers(2**63, size=rounds).tolist()
     return np.vstack([found.sizes(Simulation(ahead, *draws, seed), _STEADY) for seed in seeds])
 

@@ -146,7 +146,7 @@ class Posterior:
     def sizes(self, simulation: Simulation, conditions: Conditions) -> Floats:
         """A row for each path, at increasing times in years, in the past or the future.
 
-        The simulation's parameters are two normal deviates for each draw: see ``changed``.
+        The simulation's parameters are three normal deviates for each draw: see ``changed``.
         """
         record, times, draws = self.record, simulation.ahead, simulation.draws
         is_past = times < record.times[-1]
@@ -171,14 +171,14 @@ class Posterior:
     def _futures(self, simulation: Simulation, pasts: Pasts, conditions: Conditions) -> Floats:
         record, draws, assumptions = self.record, simulation.draws, conditions.assumptions
         fitted = pasts.coefficients[:, 1], self.draws.sd[: len(pasts.coefficients)]
-        drifts, sds = changed(*fitted, simulation.parameters.T, assumptions)
+        drifts, sds, fades = changed(*fitted, simulation.parameters.T, assumptions)
         sds = sds[draws]
         states, shape_of = pasts.last_states.take(draws, axis=0), self.draws.shape[draws]
         last_count = record.countings[0].logs[-1]
         starts = np.array([states[:, 0], np.maximum(states[:, 0] + states[:, 1], last_count)])
 
         def with_trends(logs: Floats, times: Floats) -> Floats:
-            by_draw = trend_by_draw(times, drifts, fitted[0], assumptions.growth_fade)
+            by_draw = trend_by_draw(times, drifts, fitted[0], fades)
             add_trends(logs.T, by_draw, draws, starts, assumptions.upside)
             return logs
 

@@ -203,7 +203,7 @@ def test_the_fade_is_the_fitted_one_and_cuts_fivefold_rises_elsewhere():
     assert (unseen.loc[fade, "brier"] < unseen.loc[0, "brier"]).all()
 
 
-@pytest.mark.xfail(strict=True, reason="57% is said and 30% came: 1.9 times as much (1.2 to 4.4)")
+@pytest.mark.xfail(strict=True, reason="48% is said and 30% came: 1.6 times as much (1.0 to 3.7)")
 def test_doubling_after_fast_growth_is_within_a_quarter_of_what_came():
     unseen = fast_growth.pooled(datasets.study("fast_growth").query("held_out"))
     row = unseen.loc[(forecast.Assumptions().growth_fade, "doubles")]

@@ -9,6 +9,7 @@ from pvakit import CountSeries, Scenario, forecast
 
 YEARS = range(2001, 2013)
 SMALL = CountSeries(YEARS, [46, 30, 52, 27, 41, 18, 33, 39, 22, 35, 19, 28])
+RISING = CountSeries(YEARS, SMALL.counts[::-1])
 WITH_ZERO = CountSeries(YEARS, [46, 30, 52, 27, 41, 0, 33, 39, 22, 35, 19, 28])
 FALL = {"threshold": 15, "replicates": 200, "seed": 1}
 FALLS = {"threshold": 10, "decline": 0.3, "abundance": 60, "of": "counts", "replicates": 300}
@@ -77,7 +78,7 @@ CONTRACTS = {
         forecast.Assumptions,
         {},
         ASSUMED,
-        view=lambda own: futures(forecast.fit(SMALL, assumptions=own, seed=1)),
+        view=lambda own: futures(forecast.fit(RISING, assumptions=own, seed=1)),
         idle=tuple(ASSUMED_IF_CLOSED),
     ),
     "Assumptions, if closed": lambda: Contract(

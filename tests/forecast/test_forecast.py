@@ -53,7 +53,7 @@ def test_futures_follow_the_models_own_law():
 def test_the_pull_moves_noisy_series_and_spares_smooth_ones():
     assumptions = forecast.Assumptions(usual_sd=0.8, pull=0.7)
     sds = np.array([0.03, 0.5, 0.8, 1.3])
-    drifts, moved = _futures.changed(np.zeros(4), sds, np.zeros((2, 4)), assumptions)
+    drifts, moved, _ = _futures.changed(np.zeros(4), sds, np.zeros((3, 4)), assumptions)
     assert moved[[0, 2]] == pytest.approx([0.03, 0.8], rel=1e-3)
     assert 0.6 < moved[1] < 0.8 < moved[3] < 1.1
     assert not drifts.any()

@@ -29,11 +29,19 @@ def test_fast_growth_is_not_promised_to_last():
     assert forecast.Assumptions().unchanging().growth_fade == 0
 
 
+def test_falling_counts_are_left_alone():
+    falling = CountSeries(NOISY.times, np.round(NOISY.counts * 0.97 ** np.arange(20)))
+    unfaded = forecast.fit(falling, assumptions=forecast.Assumptions(growth_fade=0), seed=1)
+    assert (unfaded.draws()["drift"] > 0).any()
+    own = unfaded.simulate(times=AHEAD, of="population", replicates=1000)
+    assert futures(falling).tolist() == own.tolist()
+
+
 @EITHER
 def test_futures_overshoot_a_capacity_and_return(closed):
-    medians = np.median(futures(GROWING, closed, 1000), axis=0)
-    assert 1100 < medians.max() < 1300
-    assert medians[-1] == pytest.approx(1000, rel=0.07)
+    medians, upper = np.quantile(futures(GROWING, closed, 1000), [0.5, 0.75], axis=0)
+    assert 1000 < medians.max() < 1100 < upper.max() < 1400
+    assert [medians[-1], upper[-1]] == pytest.approx([1000, 1000], rel=0.1)
     from_above = np.median(futures(NOISY, closed, 100), axis=0)
     assert from_above[0] > 300 > from_above[1] > 150
     assert 70 < from_above[-1] < 120
@@ -78,7 +86,9 @@ def test_a_scenario_changes_the_capacity_while_it_acts(closed):
 def test_scenarios_of_habitat_can_be_compared():
     plans = {"as now": Scenario(), "more": Scenario(capacity_factor=2)}
     found = what_if(forecast.fit(GROWING, capacity=1000, seed=1), plans, target=1800, horizon=20)
-    assert found.risks["as now"].value < 0.05 < 0.8 < found.risks["more"].value
+    assert found.risks["as now"].value < 0.05
+    with_room = (1800 / GROWING.counts[-1]) ** -forecast.Assumptions().growth_fade
+    assert found.risks["more"].value == pytest.approx(with_room, abs=0.06)
 
 
 @EITHER

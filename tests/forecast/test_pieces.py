@@ -113,7 +113,8 @@ def test_the_binomial_inverts_its_distribution(trials, chance):
 def test_each_future_has_its_own_drift_and_sd():
     assumptions = forecast.Assumptions(usual_sd=0.8, pull=0.6, sd_change=0.3, drift_change=0.2)
     sd = 0.8 / math.exp(0.7)  # where the pull is strongest
-    found = _futures.changed(np.array([0.1]), np.array([sd]), np.array([[2], [-1.5]]), assumptions)
+    normals = np.array([[2], [-1.5], [0]])
+    found = _futures.changed(np.array([0.1]), np.array([sd]), normals, assumptions)[:2]
     pulled = 0.6 * 0.7 * math.exp(-0.5)
     assert np.ravel(found) == pytest.approx([0.1 + 0.4 * sd, sd * math.exp(pulled - 0.45)])
 
@@ -126,18 +127,35 @@ def test_a_rise_is_damped_above_the_higher_of_the_trend_and_the_floor():
     assert logs.tolist() == [[4.5, 4.5, 1], [4.75, 4.5, 1]]
 
 
-def test_a_positive_drift_fades_and_a_negative_one_goes_on():
+def test_a_positive_drift_levels_off_as_gompertz_growth_does():
     """Against the differential equation that defines it."""
-    ahead, drifts = np.array([0.0, 10, 1000]), np.array([0.2, -0.2])
-    logs = _futures.trend_by_draw(ahead, drifts, drifts, 0.8)
+    ahead, drifts, fades = np.array([0.0, 10, 1000]), np.array([0.2, 0.2]), np.array([0.8, 0])
+    logs = _futures.trend_by_draw(ahead, drifts, drifts, fades)
     solved = integrate.solve_ivp(
-        lambda _, rise: 0.2 * np.exp(-0.8 * rise), (0, 1000), [0], t_eval=ahead, rtol=1e-9
+        lambda _, rise: 0.2 * (1 - 0.8 * rise), (0, 1000), [0], t_eval=ahead, rtol=1e-9
     )
     assert logs[:, 0] == pytest.approx(solved.y[0], rel=1e-5)
-    assert _futures.trend_by_draw(ahead, drifts + 0.1, drifts, 0.8) == pytest.approx(
+    assert logs[:, 1] == pytest.approx(0.2 * ahead)
+    assert _futures.trend_by_draw(ahead, drifts + 0.1, drifts, fades) == pytest.approx(
         logs + 0.1 * ahead[:, None]
     )
-    assert logs[:, 1] == pytest.approx(-0.2 * ahead)
+
+
+@pytest.mark.parametrize("mean", [-0.05, 0, 0.01, 0.05])
+def test_fading_takes_the_mean_drift_to_zero_and_no_lower(mean):
+    drifts = mean + np.linspace(-0.1, 0.1, 41)
+    logs = _futures.trend_by_draw(np.array([1e4, 1e4 + 1]), drifts, drifts, np.full(41, 50))
+    late = logs[1] - logs[0]
+    assert late.mean() == pytest.approx(min(mean, 0), abs=1e-9)
+    assert late[drifts < 0] == pytest.approx(drifts[drifts < 0])
+
+
+@pytest.mark.parametrize("factor", [2, 5])
+def test_the_share_of_futures_with_room_to_grow(factor):
+    normals = np.tile(special.ndtri((np.arange(1000) + 0.5) / 1000), (3, 1))
+    assumptions = forecast.Assumptions(growth_fade=0.6)
+    *_, fades = _futures.changed(np.zeros(1000), np.ones(1000), normals, assumptions)
+    assert np.mean(1 / fades > np.log(factor)) == pytest.approx(factor**-0.6, abs=0.001)
 
 
 def test_the_rate_of_site_loss():
