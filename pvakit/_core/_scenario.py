@@ -228,9 +228,10 @@ class ScenarioStep:
         if not acts_in(own, self.last_time + ahead * self.unit):
             return sizes
         sizes = sizes * np.where(is_spared, 1, 1 - own.catastrophe_severity)
-        sizes *= math.exp(min(own.growth_change * years, 100)) * (1 - own.harvest_rate) ** years
+        factor = math.exp(min(own.growth_change * years, 100)) * (1 - own.harvest_rate) ** years
+        sizes = np.minimum(sizes, 1e300 / max(factor, 1)) * factor
         if own.harvest:
             sizes -= own.harvest * self.animal * years
             sizes[sizes < self.animal] = 0
         sizes += own.release * self.animal * years
-        return np.minimum(sizes, (own.ceiling or 1e200) * self.animal)
+        return np.minimum(sizes, (own.ceiling or math.inf) * self.animal)

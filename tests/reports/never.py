@@ -73,7 +73,7 @@ _DENIALS = [  # what a caution says, and what the page then must not
     (r"turned in about (\d+), from \S+ to \+[1-9]", r"(fall of \S+|a year) since {}"),
     (r"turned in about (\d+), from \S+ to -[1-9]", r"rise( of \S+)? since {} \(a clear"),
     (r"may be gone|at or below the threshold", r"is unlikely|been growing"),
-    (r"at or above the target", r"holds the population back"),
+    (r"at or above the target", r"hold the population back"),
 ]
 
 

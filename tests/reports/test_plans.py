@@ -123,8 +123,9 @@ def test_a_growth_change_given_as_lambda_earns_a_caution(run):
     assert "scenario_unit" in run("assess", STEADY, *QUICK, "growth_as_lambda.yml")["caution_codes"]
 
 
-def test_an_absurd_growth_change_does_not_overflow(run):
-    record = run("assess", STEADY, *QUICK, "--scenarios={a: {growth_change: 800}}")
+@pytest.mark.parametrize("words", [[], ["--model=forecast", "--closed"]])
+def test_an_absurd_growth_change_does_not_overflow(run, words):
+    record = run("assess", STEADY, *QUICK, *words, "--scenarios={a: {growth_change: 800}}")
     assert "scenario_unit" in record["caution_codes"]
     assert record["plans"]["a"]["risk"] == pytest.approx(3 / 400)  # none of the futures fell
 

@@ -277,7 +277,7 @@ RULES = (
         "The target has a chance of under 50%.",
         lambda found: is_target(found) and _chance(found) < HIGH,
         "The target is more likely to be missed than met.",
-        "Do not plan on meeting the target. Find out what holds the population back.",
+        "Do not plan on meeting the target. Find out what may hold the population back.",
     ),
     Rule(
         "levelled_off",
