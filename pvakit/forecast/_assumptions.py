@@ -45,8 +45,9 @@ class Assumptions:
         future keeps only this share of its excess in log size.
     growth_fade : float
         Growth slows, so a positive drift levels off as Gompertz growth does. The counts cannot tell
-        where, so each future draws it: a share ``k ** -growth_fade`` have room to grow k-fold or
-        more. A negative drift goes on, and falling counts are left alone.
+        where, so each future draws it: if growth is certain, a share ``k ** -growth_fade`` have
+        room to grow k-fold or more. A negative drift goes on, and falling counts are left alone.
+        Neither a take nor a large ``capacity`` brings back growth that has faded.
     site_loss : float
         An open site with a small tally is lost at this yearly rate. The rate is halved at 40
         individuals, is negligible at 100, and is lower for steady counts.

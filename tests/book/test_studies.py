@@ -210,6 +210,14 @@ def test_doubling_after_fast_growth_is_within_a_quarter_of_what_came():
     assert 1 / 1.25 <= row["said"] / row["happened"] <= 1.25
 
 
+def test_the_scores_page_says_what_weighting_the_collections_alike_would_give():
+    stored = datasets.study("fast_growth")
+    fade = stored.query("not held_out and event != 'halves'").groupby("fade").brier.mean().idxmin()
+    row = fast_growth.pooled(stored.query("held_out")).loc[(fade, "doubles")]
+    assert fade == forecast.Assumptions().growth_fade / 3
+    assert round(row["said"] / row["happened"], 1) == 1.9
+
+
 def test_the_wolves_fast_growth_reruns_exactly():
     wolves = extinction.load(outside_data("wolves.csv").parent, "wolves")
     del wolves.series["total"]

@@ -156,6 +156,12 @@ def test_a_fall_that_is_nearly_all_in_the_last_count_has_that_steps_rate():
     assert _patterns.recent_decline(series) == pytest.approx((2003, math.log(2), 2005, 100, True))
 
 
+def test_counts_far_apart_give_the_last_steps_rate_if_it_is_the_steeper():
+    series = CountSeries([1990, 2000, 2010], [8000, 2000, 200])
+    decline = _patterns.recent_decline(series)
+    assert (decline.start, decline.rate) == pytest.approx((2000, math.log(10) / 10))
+
+
 def test_a_noisy_fall_is_clear_just_when_a_regression_says_so():
     random = np.random.default_rng(3)
     verdicts = []

@@ -134,7 +134,7 @@ def _figures(evidence):
 
 
 def _fraction(words):
-    """From such as "fall of 45%" or "4.1-fold rise"."""
+    """From such as "fall of 45%" or "rise of 4.1-fold"."""
     size = float(re.search(r"\d[\d,.]*|$", words)[0].replace(",", "") or 1e6)
     return size - 1 if "fold" in words else size / (100 if "rise" in words else -100)
 

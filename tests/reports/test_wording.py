@@ -46,7 +46,7 @@ RISKS |= {"summary": "0.2"}
         (_words.size, {0.314: "0.31", 3.14: "3.1", 74.4: "74", 12_345: "12,000"}),
         (
             _words.change,
-            {0.45: "a fall of 45%", -1.5: "a rise of 150%", -3.1: "a 4.1-fold rise"}
+            {0.45: "a fall of 45%", -1.5: "a rise of 150%", -3.1: "a rise of 4.1-fold"}
             | {-1e5: "a rise from almost nothing"},
         ),
         (

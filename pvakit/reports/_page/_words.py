@@ -92,7 +92,7 @@ def yearly_change(drift: float, series: CountSeries) -> str:
 
 
 def change(fall: float) -> str:
-    return f"a {size(1 - fall)}-fold rise" if -1e4 <= fall <= -2 else _wording.fall(fall)
+    return f"a rise of {size(1 - fall)}-fold" if -1e4 <= fall <= -2 else _wording.fall(fall)
 
 
 def since(found: Assessment, own: Change) -> str:
