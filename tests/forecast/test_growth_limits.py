@@ -41,7 +41,8 @@ def test_falling_counts_are_left_alone():
 def test_futures_overshoot_a_capacity_and_return(closed):
     medians, upper = np.quantile(futures(GROWING, closed, 1000), [0.5, 0.75], axis=0)
     assert 1000 < medians.max() < 1100 < upper.max() < 1400
-    assert [medians[-1], upper[-1]] == pytest.approx([1000, 1000], rel=0.1)
+    assert medians[-1] == pytest.approx(1000, rel=0.07)
+    assert upper[-1] == pytest.approx(1000, rel=0.1)
     from_above = np.median(futures(NOISY, closed, 100), axis=0)
     assert from_above[0] > 300 > from_above[1] > 150
     assert 70 < from_above[-1] < 120

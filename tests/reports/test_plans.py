@@ -56,7 +56,10 @@ def run(capsys, tmp_path, monkeypatch):
         ("severity_only.yml", "'storms' can never act.*catastrophe_frequency"),
         ("ends_at_last_count.yml", "'take' can never act.*2025 to 2044"),
         ("--scenarios={late: {release: 5, start: 2045}}", "'late' can never act.*2025 to 2044"),
-        ("--scenarios={a: {harvest: 0, start: 2030}}", "never act.*Say what it changes"),
+        (
+            "--scenarios={a: {harvest: 0, start: 2030}}",
+            "never act as written. Say what it changes",
+        ),
         ("--scenarios={a: {harvest: 2, catastrophe_severity: 50%}}", "never act"),
         ("--scenarios={a: {harvest: 10%}}", "To take 10%, give harvest_rate"),
         ("--scenarios={a: {capacity_factor: +20%}}", "capacity_factor must be a positive number"),
