@@ -113,11 +113,10 @@ def _abrupt_change(times: Floats, logs: Floats, since: float) -> Caution | None:
     if has_held and not is_lasting and changes[at] < 0:
         finding = f"{words}. The answer rests on that count. If it is real, worse may follow."
         return Caution("last_count_low", finding, "Check it.", "serious")
+    is_fall = changes[at] < 0
     if not is_lasting:
-        return _outlier(
-            words, is_crash=changes[at] < 0, is_serious=changes[at] < 0 or len(after) < 2
-        )
-    kind = "fall" if changes[at] < 0 else "rise"
+        return _outlier(words, is_crash=is_fall, is_serious=is_fall or len(after) < 2)
+    kind = "fall" if is_fall else "rise"
     is_in_a_trend = (changes.sum() - changes[at]) * np.sign(changes[at]) > _NOTABLE
     finding = (
         f"{words}, and {f'is a step within a longer {kind}' if is_in_a_trend else 'has lasted'}. "

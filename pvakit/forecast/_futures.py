@@ -20,15 +20,17 @@ LOG_SAFE_SITE = math.log(10 * _SMALL_SITE)
 _VARIABLE = 0.4  # an SD, below which a site is the safer the steadier it is
 
 
-def changed(drifts: Floats, sds: Floats, normals: Floats, assumptions: Assumptions) -> list[Floats]:
+def changed(
+    drifts: Floats, sds: Floats, normals: Floats, assumptions: Assumptions
+) -> tuple[Floats, Floats, Floats]:
     """Each future's drift, SD and fade, from its past's drift and SD and three rows of deviates."""
     to_usual = np.log(assumptions.usual_sd / sds)
     pulled = assumptions.pull * to_usual * np.exp(-0.5 * (to_usual / PULL_RANGE) ** 2)
-    return [
+    return (
         drifts + assumptions.drift_change * sds * normals[0],
         sds * np.exp(pulled + assumptions.sd_change * normals[1]),
         assumptions.growth_fade / -special.log_ndtr(normals[2]),  # over a standard exponential
-    ]
+    )
 
 
 @kernel

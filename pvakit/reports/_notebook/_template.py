@@ -39,10 +39,6 @@ reading = {}  # any other options of read_series
 _START = "import pvakit\nfrom pvakit import plots\n\nplots.use_style()\n"
 
 
-def _call(start: str, arguments: Iterable[str]) -> str:
-    return f"{start}(\n{textwrap.indent(textwrap.fill(', '.join(arguments), 84), '    ')},\n)"
-
-
 def signature(source: str) -> str:
     return hashlib.sha256(source.encode()).hexdigest()[:16]
 
@@ -82,7 +78,8 @@ def template(model: str | None, also: Iterable[str] = ()) -> dict[str, Any]:
         cells.append(_cell("code", stored, tags=["stored-counts"], jupyter={"source_hidden": True}))
     else:
         cells.append(_cell("code", f"{parameters}\n{stored}", tags=["parameters"]))
-    cells.append(_cell("code", _START + _call("settings = pvakit.reports.Settings", arguments)))
+    listed = textwrap.indent(textwrap.fill(", ".join(arguments), 84), "    ")
+    cells.append(_cell("code", f"{_START}settings = pvakit.reports.Settings(\n{listed},\n)"))
     text = _html.render(f"{model}.md" if model else "notebook.md")
     for place, source in enumerate(re.split(r"^```(?:python)?$", text, flags=re.MULTILINE)):
         cells += (
